@@ -1,0 +1,1 @@
+"""What is assumed: life data, schemes, families, priors, the likelihood and the PyMC model."""

@@ -1,0 +1,33 @@
+"""Pareto: S(t) = (scale / t)^shape above the scale, and 1 below it.
+
+This is ``scipy.stats.pareto(shape, scale=scale)`` and ``pm.Pareto(alpha=shape, m=scale)``.
+"""
+
+import math
+
+import numpy as np
+
+from lifecast.models.families.base import Family, TailPowers
+from lifecast.models.ops import Array, Logs, Ops, Tensor
+
+
+class Pareto(Family):
+    name = "pareto"
+    starts_at_scale = True
+    multiplier = "shape"
+
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
+        log_shape, log_scale = logs
+        return xp.exp(log_shape) * xp.maximum(log_time - log_scale, 0.0)
+
+    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
+        log_shape, log_scale = logs
+        return xp.where(log_time >= log_scale, log_shape - log_time, -math.inf)
+
+    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
+        log_shape, log_scale = logs
+        return log_scale + hazard * np.exp(-log_shape)
+
+    def tail_powers(self, *unscaled: float) -> TailPowers:
+        (shape,) = unscaled
+        return TailPowers(early=math.inf, late=shape)

@@ -1,0 +1,103 @@
+"""The one likelihood. With H the cumulative hazard, a row adds its count times
+
+    failed at t          log f(t)
+    running at a         -H(a)
+    failed in (a, b)     -H(a) + log(1 - exp(H(a) - H(b)))
+    entered at age e     +H(e), besides one of the above.
+
+The third is the logarithm of S(a) - S(b). The mid-censoring paper expands its power into an
+alternating binomial sum, which loses digits as the count grows.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from lifecast.models.families.base import Family
+from lifecast.models.life_data import LifeData, merge_equal, row_kinds
+from lifecast.models.ops import NUMPY, Array, Logs, Ops, Tensor, quiet
+
+_BLOCK = 32_768  # elements per temporary array: small enough to stay in cache
+
+
+class Part(NamedTuple):
+    """The rows of one kind, with equal rows merged."""
+
+    weight: Tensor
+    log_time: Tensor
+    log_start: Tensor = None
+    """For failures unseen, where their interval starts: -inf for age 0."""
+
+
+Rows: TypeAlias = Mapping[str, Part]
+
+
+def rows_of(data: LifeData) -> Rows:
+    seen, running, unseen = row_kinds(data)
+    # A unit that has not aged since it was first seen says nothing.
+    idle = running & (data.lower == data.entry)
+    entered = (data.count > 0) & (data.entry > 0) & ~idle
+    start = np.maximum(data.lower, data.entry)
+    spans, span_counts = merge_equal(start[unseen] + 1j * data.upper[unseen], data.count[unseen])
+
+    def part(ages: Array, rows: Tensor) -> Part:
+        distinct, counts = merge_equal(ages[rows], data.count[rows])
+        return Part(counts, np.log(distinct))
+
+    with quiet():
+        return {
+            "failed": part(data.lower, seen),
+            "running": part(data.lower, running & ~idle),
+            "failed_unseen": Part(span_counts, np.log(spans.imag), np.log(spans.real)),
+            "entered": part(data.entry, entered),
+        }
+
+
+def row_terms(xp: Ops, family: Family, kind: str, part: Part, logs: Logs) -> Tensor:
+    """What one unit of each row adds to the log-likelihood."""
+    if kind == "failed":
+        return family.log_density(xp, part.log_time, logs)
+    hazard = family.cumulative_hazard(xp, part.log_time, logs)
+    if kind == "failed_unseen":
+        # H(0) is 0, but its gradient is not finite for every family, so it is never evaluated.
+        started = part.log_start > -np.inf
+        start = xp.where(started, part.log_start, part.log_time)
+        before = xp.where(started, family.cumulative_hazard(xp, start, logs), 0.0)
+        return xp.log1mexp(before - hazard) - before
+    return hazard if kind == "entered" else -hazard
+
+
+def log_likelihood(family: Family, rows: Rows, logs: Logs) -> Array:
+    """The log-likelihood at each point of `logs`. It is -inf where its terms overflow."""
+    shape = np.broadcast_shapes(*map(np.shape, logs))
+    columns = [np.broadcast_to(values, shape).reshape(-1, 1) for values in logs]
+    total = np.zeros(len(columns[0]))
+    with quiet():
+        for kind, part in rows.items():
+            if not len(part.weight):
+                continue
+            step = max(_BLOCK // len(part.weight), 1)
+            for first in range(0, len(total), step):
+                block = [column[first : first + step] for column in columns]
+                total[first : first + step] += row_terms(NUMPY, family, kind, part, block) @ part.weight
+    return np.where(total < np.inf, total, -np.inf).reshape(shape)
+
+
+def pointwise_log_likelihood(family: Family, data: LifeData, logs: Logs) -> Array:
+    """What one unit of each row of `data` adds, along a new last axis."""
+    columns = [np.asarray(values)[..., None] for values in logs]
+    terms = np.zeros((*np.broadcast_shapes(*map(np.shape, logs)), len(data)))
+    seen, running, unseen = row_kinds(data)
+    with quiet():
+        log_lower, log_upper, log_entry = np.log([np.maximum(data.lower, data.entry), data.upper, data.entry])
+        for kind, rows, log_time in (
+            ("failed", seen, log_lower),
+            ("running", running & (data.lower > 0), log_lower),
+            ("failed_unseen", unseen, log_upper),
+            ("entered", (data.count > 0) & (data.entry > 0), log_entry),
+        ):
+            terms[..., rows] += row_terms(
+                NUMPY, family, kind, Part(1, log_time[rows], log_lower[rows]), columns
+            )
+    return terms

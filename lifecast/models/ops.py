@@ -1,0 +1,44 @@
+"""The operations that a formula may use, so that it is written once for NumPy and PyTensor."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+Array: TypeAlias = NDArray[np.float64]
+Tensor: TypeAlias = Any
+"""A NumPy array or a PyTensor variable."""
+Logs: TypeAlias = Sequence[Tensor]
+"""The logarithms of a family's parameters, in its order. A scale itself can overflow in a heavy tail."""
+
+
+class Ops(NamedTuple):
+    exp: Callable[..., Tensor]
+    log: Callable[..., Tensor]
+    where: Callable[..., Tensor]
+    maximum: Callable[..., Tensor]
+    minimum: Callable[..., Tensor]
+    softplus: Callable[..., Tensor]
+    """log(1 + exp(x))."""
+    log1mexp: Callable[..., Tensor]
+    """log(1 - exp(x)), for x <= 0."""
+    log_ndtr: Callable[..., Tensor]
+    """The logarithm of the standard normal CDF."""
+
+
+def _softplus(x: Array) -> Array:
+    return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
+
+
+def _log1mexp(x: Array) -> Array:
+    return np.where(x > -0.693, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+
+
+NUMPY = Ops(np.exp, np.log, np.where, np.maximum, np.minimum, _softplus, _log1mexp, special.log_ndtr)
+
+
+def quiet() -> np.errstate:
+    """Let overflow and log(0) run to their limits, as they routinely do far out in a tail."""
+    return np.errstate(all="ignore")

@@ -1,0 +1,186 @@
+"""Priors as plain values. Each reduces to a few constants, so one compiled model serves them all."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+from scipy import special
+
+from lifecast import validation
+from lifecast.errors import InputError
+
+
+class Kernel(NamedTuple):
+    """A density for log x, below `upper`, whose logarithm is
+
+        power * log x - rate * x - precision * (log x - log_median)^2 / 2.
+
+    The defaults make it flat.
+    """
+
+    power: float = 0.0
+    rate: float = 0.0
+    precision: float = 0.0
+    log_median: float = 0.0
+    upper: float = math.inf
+
+    @property
+    def power_towards_zero(self) -> float:
+        """The density falls like x to this power as x shrinks."""
+        return math.inf if self.precision else self.power
+
+    @property
+    def power_towards_infinity(self) -> float:
+        """The density falls like 1/x to this power as x grows."""
+        return math.inf if self.precision or self.rate or self.upper < math.inf else -self.power
+
+
+class Marginal(ABC):
+    """A prior for one parameter."""
+
+    @abstractmethod
+    def _kernel(self) -> Kernel: ...
+
+
+@dataclass(frozen=True)
+class Gamma(Marginal):
+    """Density proportional to x^(shape - 1) exp(-rate x). Its mean is shape / rate."""
+
+    shape: float
+    rate: float
+
+    def __post_init__(self) -> None:
+        _settle_positive(self, "shape", "rate")
+
+    def _kernel(self) -> Kernel:
+        return Kernel(power=self.shape, rate=self.rate)
+
+
+@dataclass(frozen=True)
+class Power(Marginal):
+    """Density proportional to x^(exponent - 1) between 0 and `upper`."""
+
+    exponent: float
+    upper: float
+
+    def __post_init__(self) -> None:
+        _settle_positive(self, "exponent", "upper")
+
+    def _kernel(self) -> Kernel:
+        return Kernel(power=self.exponent, upper=self.upper)
+
+
+@dataclass(frozen=True)
+class LogNormal(Marginal):
+    """log x is normal, with mean log(median) and standard deviation `sigma`."""
+
+    median: float
+    sigma: float
+
+    def __post_init__(self) -> None:
+        _settle_positive(self, "median", "sigma")
+
+    def _kernel(self) -> Kernel:
+        return Kernel(precision=self.sigma**-2, log_median=math.log(self.median))
+
+
+def between(low: float, high: float) -> LogNormal:
+    """The log-normal prior with 95% of its weight between `low` and `high`.
+
+    >>> round(between(1, 4).median, 9)
+    2.0
+    """
+    log_low, log_high = math.log(validation.positive(low, "low")), math.log(validation.positive(high, "high"))
+    if log_low >= log_high:
+        raise InputError(f"low is {low}, not below high={high}. For a known value, pass the number itself.")
+    half_width = (log_high - log_low) / 2
+    return LogNormal(median=math.exp(log_low + half_width), sigma=half_width / float(special.ndtri(0.975)))
+
+
+class Link(NamedTuple):
+    """Ties shape to scale by adding shape * (weight * (log scale - origin) - rate * scale)."""
+
+    weight: float = 0.0
+    origin: float = 0.0
+    rate: float = 0.0
+
+
+class Joint(ABC):
+    """A prior for the shape and the scale of one family together."""
+
+    _family: ClassVar[str]
+
+    @abstractmethod
+    def _parts(self) -> tuple[Kernel, Kernel, Link]: ...
+
+
+@dataclass(frozen=True)
+class PowerGamma(Joint):
+    """Pareto's conjugate prior.
+
+    The shape is Gamma(`shape`, `rate`). Given the shape, the scale has a density proportional to
+    scale^(weight * shape - 1) between 0 and `scale_max`. The improper limits are allowed, down to
+    ``PowerGamma(-1, 0, 0, inf)``, which is the default prior.
+    """
+
+    shape: float
+    rate: float
+    weight: float
+    scale_max: float
+    _family = "pareto"
+
+    def __post_init__(self) -> None:
+        weight = validation.number(self.weight, "PowerGamma's weight", minimum=0)
+        validation.settle(
+            self,
+            shape=validation.number(self.shape, "PowerGamma's shape", minimum=-1),
+            rate=validation.number(self.rate, "PowerGamma's rate", minimum=0),
+            weight=weight,
+            scale_max=_scale_bound(self.scale_max, "PowerGamma's scale_max", weight),
+        )
+
+    @classmethod
+    def from_lwin(cls, a: float, b: float, g: float, h: float) -> "PowerGamma":
+        """Lwin's form: density proportional to shape^a scale^(b shape - 1) g^-shape, for scale below h.
+
+        >>> PowerGamma.from_lwin(a=-1, b=0, g=1, h=float("inf"))
+        PowerGamma(shape=-1.0, rate=0.0, weight=0.0, scale_max=inf)
+        """
+        b, g = validation.number(b, "b", minimum=0), validation.positive(g, "g")
+        h = _scale_bound(h, "h", b)
+        rate = math.log(g) - float(special.xlogy(b, h))
+        if rate < -1e-12:
+            raise InputError(f"Lwin's prior needs g of at least h^b, but g={g:g}, h={h:g}, b={b:g}. Raise g.")
+        return cls(shape=a, rate=max(rate, 0.0), weight=b, scale_max=h)
+
+    def _parts(self) -> tuple[Kernel, Kernel, Link]:
+        link = Link(weight=self.weight, origin=math.log(self.scale_max)) if self.weight else Link()
+        return Kernel(power=self.shape + 1, rate=self.rate), Kernel(upper=self.scale_max), link
+
+
+@dataclass(frozen=True)
+class GammaGamma(Joint):
+    """For Lomax: the scale is Gamma(`beta`, rate `gamma`), and the shape Gamma(`alpha`, rate scale)."""
+
+    alpha: float
+    beta: float
+    gamma: float
+    _family = "lomax"
+
+    def __post_init__(self) -> None:
+        _settle_positive(self, "alpha", "beta", "gamma")
+
+    def _parts(self) -> tuple[Kernel, Kernel, Link]:
+        return Kernel(power=self.alpha), Kernel(power=self.alpha + self.beta, rate=self.gamma), Link(rate=1.0)
+
+
+def _settle_positive(prior: object, *names: str) -> None:
+    owner = type(prior).__name__
+    checked = {name: validation.positive(getattr(prior, name), f"{owner}'s {name}") for name in names}
+    validation.settle(prior, **checked)
+
+
+def _scale_bound(value: float, name: str, weight: float) -> float:
+    unbounded = validation.is_number(value) and value == math.inf and weight == 0
+    return math.inf if unbounded else validation.positive(value, name)

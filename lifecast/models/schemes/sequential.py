@@ -1,0 +1,90 @@
+"""Tests that see every failure until they end, and may withdraw survivors on the way."""
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from lifecast import validation
+from lifecast.errors import InputError
+from lifecast.models.observation import Group, Observation
+from lifecast.models.ops import Array
+from lifecast.models.schemes.base import Scheme
+
+
+def failure(times: Array, rank: int) -> float:
+    """The time of a failure, or infinity if it has not come."""
+    return float(times[rank - 1]) if rank <= len(times) else math.inf
+
+
+class Sequential(Scheme):
+    """A subclass says when the test ends and, if it withdraws units before that, how many."""
+
+    @abstractmethod
+    def _end(self, times: Array) -> float:
+        """When the test ends, if these are all its failures."""
+
+    def _deadlines(self) -> dict[str, float]:
+        """The fixed times at which the test may end, by the names of their arguments."""
+        return {}
+
+    def _most_failures(self) -> int:
+        return self.units
+
+    def _removal(self, stage: int, time: float) -> int:
+        """How many survivors are withdrawn at a failure, unless that failure ends the test."""
+        return 0
+
+    def _observe(self, record: Any) -> Observation:
+        times = np.sort(validation.times(record, "data"))
+        end = self._checked_end(times)
+        ends_at_failure = end not in self._deadlines().values()
+        withdrawn: dict[int | str, Group] = {}
+        for stage, time in enumerate(times[: len(times) - ends_at_failure].tolist(), start=1):
+            if size := self._removal(stage, time):
+                withdrawn[stage] = Group(size, time)
+        running = self.units - len(times) - sum(group.size for group in withdrawn.values())
+        if running < 0:
+            raise InputError(
+                f"The data hold {len(times)} times, {-running} more than {validation.show(self)} "
+                "leaves on test. Pass only the failures of units on test, or correct the scheme."
+            )
+        rest = {len(times) + 1: Group(running, end)} if running else {}
+        unseen = None if withdrawn else rest
+        if running:
+            withdrawn[len(times) if ends_at_failure else "end"] = Group(running, end)
+        return Observation.of_test(
+            times, list(withdrawn.values()), end, unseen=unseen, withdrawn=withdrawn, running=running
+        )
+
+    def _checked_end(self, times: Array) -> float:
+        end, scheme = self._end(times), validation.show(self)
+        if len(times) > self._most_failures():
+            raise InputError(
+                f"{scheme} sees at most {self._most_failures()} failures, but the data hold {len(times)} "
+                "times. Pass only the failure times that were seen, or correct the scheme."
+            )
+        if math.isinf(end):
+            raise InputError(
+                f"The data hold {len(times)} times, too few for {scheme} to have ended. "
+                "Pass every failure that was seen, or correct the scheme."
+            )
+        if len(times) and times[-1] > end:
+            names = [name for name, deadline in self._deadlines().items() if deadline == end]
+            ending = f"{names[0]}={end:.12g}" if names else f"the failure at {end:.12g}"
+            raise InputError(
+                f"There is a failure at {times[-1]:.12g}, after {ending}, which ended the test. "
+                "Pass only the failures seen before the end, or correct the scheme."
+            )
+        return end
+
+    def _run(self, lifetimes: Array, rng: np.random.Generator) -> Array:
+        on_test, times = lifetimes, np.empty(self._most_failures())
+        seen = 0
+        while len(on_test) and seen < len(times) and on_test[0] <= self._end(times[:seen]):
+            times[seen], on_test = on_test[0], on_test[1:]
+            seen += 1
+            if size := self._removal(seen, times[seen - 1]):
+                on_test = np.delete(on_test, rng.choice(len(on_test), size, replace=False))
+        return times[:seen]
