@@ -1,0 +1,1 @@
+"""What is learnt: the posterior, by NUTS, Metropolis-Hastings or quadrature, and its diagnostics."""

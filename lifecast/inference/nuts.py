@@ -1,0 +1,75 @@
+"""The No-U-Turn sampler, through nutpie."""
+
+from typing import Any
+
+import numpy as np
+
+from lifecast.inference.draws import Draws, Settings
+from lifecast.inference.stack import compile_once, hushed
+from lifecast.models.survey import Survey
+from lifecast.progress import stage
+
+DEFAULTS = Settings(draws=1000, tune=500, chains=4)
+_TARGET_ACCEPT = 0.9  # with few failures the log-shape's upper tail is steep
+_STATS = {
+    "diverging": "diverging",
+    "energy": "energy",
+    "logp": "lp",
+    "depth": "tree_depth",
+    "n_steps": "n_steps",
+    "step_size": "step_size",
+    "mean_tree_accept": "acceptance_rate",
+}
+
+
+def sample(survey: Survey, settings: Settings, rng: np.random.Generator, progress: bool) -> Draws:
+    with stage("Loading PyMC", progress), hushed():
+        import nutpie
+
+        from lifecast.models.pymc_model import model_data, pymc_model, structure_of
+
+    compiled = compile_once(
+        ("nuts", structure_of(survey)),
+        lambda: nutpie.compile_pymc_model(pymc_model(survey), var_names=[]),
+        progress,
+    )
+    sampler = nutpie.sample(
+        compiled.with_data(**_used(compiled, model_data(survey))),
+        draws=settings.draws,
+        tune=max(settings.tune, 1),  # nutpie cannot start without one step of warm-up
+        chains=settings.chains,
+        seed=int(rng.integers(2**63)),
+        target_accept=_TARGET_ACCEPT,
+        progress_bar=False,
+        return_raw_trace=True,
+        blocking=False,  # the blocking call takes Ctrl-C for a request to return the draws so far
+    )
+    with stage(f"Sampling {settings.chains} chains by NUTS", progress) as tick:
+        try:
+            trace = _wait(sampler, tick)
+        except BaseException:
+            sampler.cancel()
+            raise
+    points, stats = trace.get_arrow_trace()
+
+    def column(batches: Any, name: str) -> Any:
+        return np.array([batch.column(name).to_numpy()[-settings.draws :] for batch in batches])
+
+    coordinates = np.array([column(points, f"z_{name}") for name in survey.model.free])
+    return Draws.from_coordinates(
+        survey, coordinates, {new: column(stats, old) for old, new in _STATS.items()}
+    )
+
+
+def _used(compiled: Any, data: dict[str, Any]) -> dict[str, Any]:
+    """nutpie refuses data that the compiled functions do not read."""
+    names = {variable.name for variable in compiled.logp_func.get_shared()}
+    return {name: values for name, values in data.items() if name in names}
+
+
+def _wait(sampler: Any, tick: Any) -> Any:
+    while True:
+        try:
+            return sampler.wait(timeout=0.25)
+        except TimeoutError:
+            tick(0)

@@ -1,0 +1,60 @@
+"""The one place that knows how the two generations of PyMC and ArviZ differ, and keeps them quiet."""
+
+import logging
+import threading
+import warnings
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from lifecast.progress import stage
+
+Compiled = TypeVar("Compiled")
+_LOCK = threading.RLock()  # neither PyTensor's compiler nor the warning filters are thread-safe
+_compiled: dict[Hashable, Any] = {}
+
+
+@contextmanager
+def hushed() -> Iterator[None]:
+    """Hold back our dependencies' warnings and log lines: users can do nothing about them."""
+    with _LOCK, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        level = logging.root.manager.disable
+        logging.disable(max(level, logging.WARNING))
+        try:
+            yield
+        finally:
+            logging.disable(level)
+
+
+def compile_once(key: Hashable, build: Callable[[], Compiled], progress: bool) -> Compiled:
+    with _LOCK:
+        if key not in _compiled:
+            with stage("Compiling the model, once per process", progress), hushed():
+                _compiled[key] = build()
+        return _compiled[key]
+
+
+@cache
+def arviz() -> Any:
+    with hushed():
+        import arviz
+
+    return arviz
+
+
+def has_data_tree() -> bool:
+    """ArviZ 1 holds results in an xarray DataTree, and ArviZ 0 in its own InferenceData."""
+    return not arviz().__version__.startswith("0.")
+
+
+def inference_data(groups: Mapping[str, Any]) -> Any:
+    """The installed ArviZ's container for these xarray Datasets."""
+    import xarray
+
+    return xarray.DataTree.from_dict(dict(groups)) if has_data_tree() else arviz().InferenceData(**groups)
+
+
+def tail_ess(chains: Any) -> float:
+    return float(arviz().ess(chains, method="tail", prob=(0.05, 0.95)))
