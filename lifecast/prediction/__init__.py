@@ -1,0 +1,1 @@
+"""What comes next: targets, predictive distributions, their limits, closed forms and the cross-check."""

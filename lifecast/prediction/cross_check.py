@@ -1,0 +1,168 @@
+"""Does the answer stand? Sampled limits are held against analytic ones, and exact ones against their error.
+
+A sampled limit claims to cut off a certain probability. The analytic distribution says what it really
+cuts off, and `z` is the difference in units of its Monte Carlo error. On that scale the error is close
+to normal however heavy the tail, and an HPD limit is judged like any other.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from lifecast.inference.diagnostics import Mixing, effective_size
+from lifecast.inference.draws import Draws
+from lifecast.inference.quadrature import Quadrature
+from lifecast.models.ops import Array, quiet
+from lifecast.prediction.limits import Limits
+from lifecast.prediction.predictive import Predictive
+
+_FALSE_ALARMS = 2e-5  # per run, in theory; the promise is 1e-3, since the errors are themselves estimates
+_WORST_R_HAT = 1.05
+_FEWEST_EFFECTIVE_DRAWS = 200
+_MOST_DIVERGENT = 0.01
+_TOLERANCES = np.array([1e-6, 1e-6, 1e-6, 1e-5, 1e-5])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Check:
+    """The evidence that a result's limits are right.
+
+    Attributes:
+        passed: Whether the limits can be used.
+        reference: "closed form", which checks the likelihood and the sampler; "quadrature", which
+            shares the likelihood and checks the sampler; or both, where targets differ.
+        table: A row for each target and limit. A sampled run has the columns `sampled`, `analytic`,
+            `mcse` and `z`; an exact one has `analytic` and its estimated relative `error`.
+        message: The verdict in words, and after a failure what to do.
+    """
+
+    passed: bool
+    reference: str
+    table: pd.DataFrame
+    message: str
+
+    def __repr__(self) -> str:
+        return self.message
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
+class Answer(NamedTuple):
+    """One target's distribution and limits, by one method."""
+
+    label: str
+    predictive: Predictive
+    limits: Limits
+
+
+def check_exact(answers: list[Answer]) -> Check:
+    errors = np.array([answer.predictive._relative_errors(np.array(answer.limits)) for answer in answers])
+    table = _table(answers, analytic=[answer.limits for answer in answers], error=errors)
+    reference, passed = _reference(answers), bool((errors <= _TOLERANCES).all())
+    if passed:
+        message = f"Check passed: by {reference}, with a relative error of at most {errors.max():.0e}."
+    else:
+        label, limit = table.index[int(np.argmax(errors / _TOLERANCES))]
+        message = (
+            f"Check failed: {reference} missed its tolerance, with a relative error of up to "
+            f"{errors.max():.0e} in the {limit} of {label}. Trust only that many digits. "
+            "A lower level or a more informative prior gives an easier integral."
+        )
+    return Check(passed, reference, table, message)
+
+
+def check_sampled(
+    sampled: list[Answer],
+    exact: list[Answer],
+    draws: Draws,
+    quadrature: Quadrature,
+    mixing: Mapping[str, Mixing],
+) -> tuple[Check, list[str]]:
+    """The check, and a caution for each target whose limits the draws barely reach."""
+    threshold = float(-special.ndtri(_FALSE_ALARMS / (2 * len(Limits._fields) * len(sampled))))
+    least_ess = min(min(chain.ess_bulk, chain.ess_tail) for chain in mixing.values())
+    compared = [
+        _compare(*pair, draws, quadrature, least_ess, threshold) for pair in zip(sampled, exact, strict=True)
+    ]
+    mcse, z, tail_error = np.array(compared).transpose(1, 0, 2)
+    table = _table(
+        exact, sampled=[a.limits for a in sampled], analytic=[a.limits for a in exact], mcse=mcse, z=z
+    )
+    reference, worst = _reference(exact), float(np.abs(z).max())
+    failure = _poor_mixing(draws, mixing)
+    if failure is None and not worst <= threshold:
+        label, limit = table.index[int(np.argmax(np.abs(z)))]
+        failure = (
+            f"the sampled {limit} of {label} is {worst:.1f} Monte Carlo errors from the {reference}, "
+            f"where {threshold:.1f} are allowed. Do not use these limits. Run again with more draws and tune; "
+            'if it fails again, the model or the sampler is at fault: use method="exact" and report it.'
+        )
+    passing = (
+        f"every limit is within {worst:.1f} Monte Carlo errors of the {reference} ({threshold:.1f} allowed)."
+    )
+    message = f"Cross-check failed: {failure}" if failure else f"Cross-check passed: {passing}"
+    cautions = [
+        f"Few draws reach the tails of {answer.label} at this level, so its sampled limits are rough. "
+        'Use the analytic ones in check.table, or method="exact".'
+        for answer, errors in zip(sampled, tail_error, strict=True)
+        if not failure and errors[1:3].max() > 0.5
+    ]
+    return Check(failure is None, reference, table, message), cautions
+
+
+def _compare(
+    sampled: Answer, exact: Answer, draws: Draws, quadrature: Quadrature, least_ess: float, threshold: float
+) -> Array:
+    """Each limit's Monte Carlo error, its z, and the relative error of the tail that it cuts off."""
+    law, limits = sampled.predictive._law, np.array(sampled.limits)
+    inside, at = sampled.predictive._probes(limits)
+    found = np.zeros((3, len(limits)))
+    if not inside.any():
+        return found
+    series = draws.series(law, at)
+    claimed, (true, density) = series.mean(axis=(1, 2)), exact.predictive._cdf_and_density(at)
+    tail = np.minimum(true, 1 - true)
+    # A chain that missed a far tail underrates both its spread and its own slowness there.
+    variance = np.maximum(series.var(axis=(1, 2)), quadrature.variance(law, at))
+    sizes = np.minimum([effective_size(chains) for chains in series], 2 * max(least_ess, 1))
+    error = np.sqrt(variance / sizes) + 1e-6 * tail + 1e-12
+    z = (true - claimed) / error
+    with quiet():
+        mcse = error / density
+        # An HPD interval can also slide along its flat optimum, which moves its ends but not its content.
+        slide = np.nan_to_num((limits - np.array(exact.limits))[inside] - z * mcse, nan=0, posinf=math.inf)
+        found[:, inside] = np.where(np.abs(z) <= threshold, np.hypot(mcse, slide), mcse), z, error / tail
+    return found
+
+
+def _poor_mixing(draws: Draws, mixing: Mapping[str, Mixing]) -> str | None:
+    cure = 'Run again with more draws and tune, or use method="exact".'
+    for name, chain in mixing.items():
+        ess = min(chain.ess_bulk, chain.ess_tail)
+        if not (chain.r_hat <= _WORST_R_HAT and ess >= _FEWEST_EFFECTIVE_DRAWS):
+            return (
+                f"the run is too short or too badly mixed to judge. For {name}, R-hat is {chain.r_hat:.3f} "
+                f"(at most {_WORST_R_HAT} is needed) and the effective sample size is {ess:.0f} "
+                f"(at least {_FEWEST_EFFECTIVE_DRAWS}). {cure}"
+            )
+    if "diverging" in draws.stats and (share := draws.stats["diverging"].mean()) > _MOST_DIVERGENT:
+        return f"{share:.0%} of the draws diverged, so part of the posterior was not explored. {cure}"
+    return None
+
+
+def _reference(answers: list[Answer]) -> str:
+    return " and ".join(sorted({answer.predictive._route for answer in answers}))
+
+
+def _table(answers: list[Answer], **columns: object) -> pd.DataFrame:
+    labels = [answer.label for answer in answers]
+    index = pd.MultiIndex.from_product([labels, Limits._fields], names=["target", "limit"])
+    values = {name: np.asarray(column, float).ravel() for name, column in columns.items()}
+    routes = np.repeat([answer.predictive._route for answer in answers], len(Limits._fields))
+    return pd.DataFrame({**values, "reference": routes}, index=index)

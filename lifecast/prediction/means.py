@@ -1,0 +1,56 @@
+"""The predictive mean: whether it is finite, by analysis, and then its value, by integration."""
+
+import math
+
+import numpy as np
+
+from lifecast.errors import InputError
+from lifecast.inference.panels import integrate
+from lifecast.models.framing import Index
+from lifecast.models.ops import Array
+from lifecast.models.tails import heaviest_tails, scale_moment_limit
+from lifecast.prediction.quantiles import Curve, Quantiles
+from lifecast.prediction.time_laws import TimeLaw
+
+_LOG_ODDS = np.array([-21.0, -10, -4, 0, 4, 10, 17, 25])
+
+
+def tail_power(law: TimeLaw) -> float:
+    """The predictive survival function falls like 1/t to this power. The mean is finite above 1."""
+    tails = heaviest_tails(law.model)
+    if tails is None:
+        raise InputError(
+            f"The tails of the {law.model.family.name} family are not known, so neither is whether the mean "
+            "is finite. Use the median, or mean(horizon)."
+        )
+    return min(tails.late * law.last_at_risk, scale_moment_limit(law.model))
+
+
+def finite_mean(curve: Curve, quantiles: Quantiles, horizon: float, power: float) -> float:
+    """The integral of the survival function up to the horizon, over log(t - the start of the support)."""
+    low, high = quantiles.support
+    stop = min(horizon, high) - low
+    positions, _ = quantiles.estimate(_LOG_ODDS[2:5])
+    quantiles.visit(positions)
+    marks = (quantiles.solve(_LOG_ODDS[[0, 3, -1]] if math.isinf(stop) else _LOG_ODDS[[0, 3]])[0] - low).clip(
+        1e-300, 1e307
+    )
+    if math.isinf(stop):
+        stop = marks[-1]
+    typical = min(marks[1], stop)
+    start = min(max(marks[0], typical * 1e-10), stop / 2)
+    rough = quantiles.time(quantiles.estimate(_LOG_ODDS)[0]) - low
+    edges = np.log(np.r_[start, stop, rough].clip(start, stop))
+
+    def survival(excess: Array) -> Array:
+        return curve(low + excess.ravel())[0][1].reshape(excess.shape)
+
+    def integrand(_: Index, log_excess: Array) -> Array:
+        return (survival(np.exp(log_excess)) * np.exp(log_excess))[None]
+
+    heights = integrand(np.zeros(1, int), edges[None])
+    tolerance = 1e-6 * max(heights.max(), 1e-6 * low)
+    body = integrate(integrand, edges[None], np.array([tolerance])).integrals.sum()
+    before, after = survival(np.array([start / 2, stop]))
+    tail = (low + stop) * after / (power - 1) if math.isinf(min(horizon, high)) else 0.0
+    return float(low + start * before + body + tail)
