@@ -19,6 +19,7 @@ class LifeData:
             A failure that was seen has ``upper == lower``.
         count: How many units each row stands for. The default is 1.
         entry: The age at which the unit came under observation. The default is 0.
+        source: A remark on where the rows came from, printed with them.
 
     >>> LifeData(lower=[5, 8, 0], upper=[5, float("inf"), 3], count=[1, 40, 2])
     LifeData(43 units: 1 failed, 2 failed before first seen, 40 running)
@@ -28,6 +29,7 @@ class LifeData:
     upper: Array
     count: NDArray[np.int64]
     entry: Array
+    source: str
 
     def __init__(
         self,
@@ -35,7 +37,10 @@ class LifeData:
         upper: ArrayLike,
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
+        *,
+        source: str = "",
     ) -> None:
+        self.source = source
         self.lower = validation.times(lower, "lower")
         self.upper = validation.numbers(upper, "upper")
         rows = len(self.lower)
@@ -86,7 +91,8 @@ class LifeData:
         tally = ", ".join(f"{self.count[rows].sum():,} {kind}" for kind, rows in kinds.items() if rows.any())
         late = self.count[self.entry > 0].sum()
         entered = f"; {late:,} entered late" if late else ""
-        return f"{self.units:,} unit{'s' * (self.units != 1)}: {tally}{entered}"
+        source = f"; {self.source}" if self.source else ""
+        return f"{self.units:,} unit{'s' * (self.units != 1)}: {tally}{entered}{source}"
 
     def __repr__(self) -> str:
         return f"LifeData({self})"
