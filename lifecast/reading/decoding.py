@@ -1,0 +1,62 @@
+"""From the bytes of a text file to its lines."""
+
+import codecs
+import re
+
+from lifecast.errors import InputError
+from lifecast.reading import limits
+from lifecast.validation import show
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one locked with a password",
+    b"\x1f\x8b": "compressed with gzip",
+    b"%PDF": "a PDF document",
+    b"PAR1": "in Parquet format",
+}
+_CONTROL_CHARACTER = re.compile(r"[\x01-\x08\x0e-\x19]")
+_PEEK = 4096
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    """The text, with a note for the echo if its code page had to be assumed."""
+    for signature, kind in _OTHER_FORMATS.items():
+        if content.startswith(signature):
+            raise InputError(f"The file is {kind}. Save it as plain CSV or .xlsx.")
+    encoding = encoding or _marked_encoding(content)
+    try:
+        return content.decode(encoding or "utf-8"), []
+    except (LookupError, TypeError):
+        raise InputError(f"Unknown encoding {show(encoding)}. Pass one such as 'cp1251'.") from None
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(f"The file is not {encoding} text ({error}). Pass its encoding=.") from None
+    # Code pages agree on digits and separators, so the wrong one can garble a name but not a number.
+    return content.decode("cp1252", errors="replace"), ["not UTF-8, so read as cp1252"]
+
+
+def split_lines(text: str) -> list[str]:
+    if _CONTROL_CHARACTER.search(text, 0, _PEEK):
+        raise InputError("The file holds binary data, not text. Save it as plain CSV or .xlsx.")
+    # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\0", " ").replace("\r\n", "\n").replace("\r", "\n")
+    limits.check_rows(text.count("\n") - 1)  # the headings are not a row of data
+    return text.split("\n")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 still shows itself: every other byte of a digit is zero.
+    start = content[:_PEEK]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

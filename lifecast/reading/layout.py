@@ -1,0 +1,155 @@
+"""Where the headings and the data lie among the rows of a file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from lifecast.errors import InputError
+from lifecast.reading import headings
+from lifecast.reading.cells import Cell, is_date, is_value, spell, words
+from lifecast.reading.states import is_state_word
+from lifecast.reading.table import Column
+
+# The row's number in the file, and its cells. Blank rows are left out of any list of these.
+Row = tuple[int, tuple[Cell, ...]]
+
+# How far down the file the top of the table is looked for.
+TOP_ROWS = 300
+
+_RULE = re.compile(r"[-=_+:| ]{3,}")
+_BRACKETED = re.compile(r"\(.*\)|\[.*\]")
+_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The headings, if any, and the indices of their row and of the first row of data."""
+
+    names: tuple[str, ...] | None
+    heading: int | None
+    start: int
+
+
+def locate(rows: Sequence[Row], header: int | None) -> Layout:
+    """Find the table below any title lines, unless ``header`` gives the row of its headings."""
+    if header == 0:
+        return Layout(None, None, 0)
+    if header is not None:
+        heading = next((index for index, (number, _) in enumerate(rows) if number == header), None)
+        if heading is None:
+            raise InputError(
+                f"header is {header}, but that row is empty. Pass the row of the headings, from 1."
+            )
+        return _below(rows, heading)
+    start = _first_data_row(rows[:TOP_ROWS])
+    above = [index for index in range(start) if not is_rule(rows[index][1])]
+    if not above:
+        return Layout(None, None, start)
+    if len(above) > 1 and _outranks(rows[above[-2]], rows[above[-1]]):
+        return _below(rows, above[-2])
+    cells = rows[above[-1]][1]
+    too_narrow = all(_width(cells) < _width(body) for _, body in rows[start : start + TOP_ROWS])
+    return Layout(None, None, start) if too_narrow and not _known(cells) else _below(rows, above[-1])
+
+
+def to_columns(rows: Sequence[Row], layout: Layout, padding: Cell) -> tuple[list[Column], list[str]]:
+    """The columns, with short rows padded, and notes for the echo on the rows left out."""
+    body = rows[layout.start :]
+    if not body:
+        raise InputError("There are no rows of data. Check that the file was saved whole.")
+    _refuse_summaries(body)
+    numbers = [number for number, _ in body]
+    names = dict(enumerate(layout.names or ()))
+    filled = {index for _, cells in body for index, cell in enumerate(cells) if cell != ""}
+    columns = [
+        Column(
+            names.get(index, ""),
+            index + 1,
+            [cells[index] if index < len(cells) else padding for _, cells in body],
+            lambda row: f"Row {numbers[row]}",
+        )
+        for index in sorted(filled | {index for index, name in names.items() if name})
+    ]
+    skipped = {
+        "title or unit": sum(not is_rule(cells) for _, cells in rows[: layout.start]) - bool(names),
+        "blank": numbers[-1] - numbers[0] + 1 - len(numbers),
+    }
+    return columns, [f"{n:,} {kind} row{'s' * (n > 1)} skipped" for kind, n in skipped.items() if n]
+
+
+def is_rule(cells: Sequence[Cell]) -> bool:
+    """Whether a row is only a line drawn with dashes or the like."""
+    return all(cell == "" or _RULE.fullmatch(str(cell)) for cell in cells)
+
+
+def _first_data_row(rows: Sequence[Row]) -> int:
+    """Titles hold numbers too, so the data begin at the first row shaped like their longest stretch."""
+    shapes = [_shape(cells) for _, cells in rows]
+    valued = ["number" in shape or "date" in shape for shape in shapes]
+    stretches = [list(run) for has_value, run in groupby(range(len(rows)), valued.__getitem__) if has_value]
+    if not stretches:
+        return min(1, len(rows))
+    usual = {shapes[index] for index in max(reversed(stretches), key=len)}
+    return next(stretch[0] for stretch in stretches if any(shapes[index] in usual for index in stretch))
+
+
+def _shape(cells: Sequence[Cell]) -> tuple[str, ...]:
+    return tuple(
+        "date" if is_date(cell) else "number" if is_value(cell) else "text" for cell in cells[: _width(cells)]
+    )
+
+
+def _outranks(upper: Row, lower: Row) -> bool:
+    """Whether the headings are the upper row, because the lower one holds units or damaged data."""
+    (upper_number, above), (lower_number, below) = upper, lower
+    if upper_number + 1 != lower_number or _filled(above) < _filled(below) or not _known(above):
+        return False
+    return _gives_units(below) or (_width(above) == _width(below) and _known(above) > _known(below))
+
+
+def _below(rows: Sequence[Row], heading: int) -> Layout:
+    start = heading + 1
+    while start < len(rows) and (is_rule(rows[start][1]) or _gives_units(rows[start][1])):
+        start += 1
+    names = tuple(cell if isinstance(cell, str) else spell(cell) for cell in rows[heading][1])
+    # R writes row numbers with no heading, not even an empty one.
+    numbered = all(
+        len(cells) == len(names) + 1 and cells[0] == str(count)
+        for count, (_, cells) in enumerate(rows[start : start + TOP_ROWS], 1)
+    )
+    return Layout(("", *names) if numbered and len(names) > 1 else names, heading, start)
+
+
+def _gives_units(cells: Sequence[Cell]) -> bool:
+    def is_unit(text: str) -> bool:
+        unit = " ".join(words(text))
+        named = unit in headings.UNITS | headings.UNITS_WHEN_ALONE | {"unit", "units", "pcs"}
+        return (named and not is_state_word(text)) or (
+            bool(_BRACKETED.fullmatch(text)) and not is_value(unit)
+        )
+
+    return any(is_unit(str(cell)) for cell in cells) and all(
+        cell in ("", "-") or is_unit(str(cell)) for cell in cells
+    )
+
+
+def _refuse_summaries(body: Sequence[Row]) -> None:
+    for number, cells in body[-5:]:
+        first = next(cell for cell in cells if cell != "")
+        if " ".join(words(str(first))) in _SUMMARIES:
+            raise InputError(
+                f"Row {number} begins with {spell(first)}, so it is not a unit. Remove that row."
+            )
+
+
+def _known(cells: Sequence[Cell]) -> int:
+    return sum(headings.is_known(str(cell)) and not is_state_word(cell) for cell in cells)
+
+
+def _filled(cells: Sequence[Cell]) -> int:
+    return sum(cell != "" for cell in cells)
+
+
+def _width(cells: Sequence[Cell]) -> int:
+    return max((index + 1 for index, cell in enumerate(cells) if cell != ""), default=0)

@@ -1,0 +1,162 @@
+"""A table from lines of text, whatever separates its cells."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from lifecast.errors import InputError
+from lifecast.reading.aligned import cut_at_gutters
+from lifecast.reading.cells import ABSENT, is_numeric, is_value
+from lifecast.reading.layout import TOP_ROWS, Layout, Row, is_rule, locate, to_columns
+from lifecast.reading.table import Table
+from lifecast.validation import show
+
+_ONE_COLUMN = "\0"  # no line holds this
+_WIDE_GAP = "  "
+_ANY_GAP = " "
+# A gap does not include the no-break space, which groups thousands.
+_CELL_BETWEEN_GAPS = {
+    _WIDE_GAP: re.compile(r'"[^"]*"|[^ \t]+(?: [^ \t]+)*'),
+    _ANY_GAP: re.compile(r'"[^"]*"|[^ \t]+'),
+}
+# Commas and spaces also occur within cells, so they are tried after the rarer separators.
+_SEPARATORS = ("\t", ";", "|", ",", _WIDE_GAP, _ANY_GAP, _ONE_COLUMN)
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+
+
+def read_text(lines: list[str], separator: str | None, header: int | None, decimal: str | None) -> Table:
+    if hint := _EXCEL_HINT.fullmatch(lines[0]):
+        separator, lines[0] = separator or hint[1], ""
+    lines = ["" if line.startswith("```") else line for line in lines]
+    if not separator and (listed := _list_on_one_line(lines)):
+        return Table(*to_columns(listed, Layout(None, None, 0), ABSENT))
+    separator = separator or _find_separator(lines, header, decimal)
+    rows = list(_split(lines, separator))
+    if rows and is_rule(rows[-1][1]):
+        rows.pop()
+    layout = locate(rows, header)
+    if separator in _CELL_BETWEEN_GAPS:
+        rows, layout = _line_up(lines, rows, layout)
+    elif layout.names:
+        _refuse_overflow(rows[layout.start :], layout.names)
+    return Table(*to_columns(rows, layout, ABSENT), separator)
+
+
+def _split(lines: Sequence[str], separator: str) -> Iterator[Row]:
+    if cell_pattern := _CELL_BETWEEN_GAPS.get(separator):
+        for number, line in enumerate(lines, 1):
+            if any(cells := tuple(cell.strip('"').strip() for cell in cell_pattern.findall(line))):
+                yield number, cells
+        return
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for fields in reader:
+            if reader.line_num > number:
+                _refuse_swallowed_rows(number, fields, separator)
+            if any(cells := tuple(map(str.strip, fields))):
+                yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"Row {number} cannot be split into cells: {error}. Check its quotes.") from None
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """How well a separator fits the top of the file."""
+
+    separator: str
+    rows_with_values: int = 0
+    even: bool = False
+    headings_lost: bool = False
+
+
+def _find_separator(lines: Sequence[str], header: int | None, decimal: str | None) -> str:
+    top = lines[: (header or 0) + 10 * TOP_ROWS]
+    trials = {separator: _try(top, separator, header) for separator in _SEPARATORS}
+    most = max(trial.rows_with_values for trial in trials.values())
+    if not most:
+        return next((mark for mark in "\t;," if any(mark in line for line in top)), _ONE_COLUMN)
+    if decimal == "," and trials[_ONE_COLUMN].rows_with_values == most:
+        return _ONE_COLUMN
+    fitting = (trial for trial in trials.values() if 2 * trial.rows_with_values > most)
+    best = min(fitting, key=lambda trial: (not trial.even, trial.headings_lost))
+    if best.separator == _ANY_GAP and sum(map(is_numeric, top[:TOP_ROWS])) >= best.rows_with_values:
+        example = next(line for line in reversed(top) if line.strip())
+        raise InputError(
+            f"A row such as {show(example)} could be several columns, or one number grouped in thousands. "
+            "Pass separator='space' for columns, or separator=';' for one number."
+        )
+    return best.separator
+
+
+def _try(lines: Sequence[str], separator: str, header: int | None) -> _Trial:
+    try:
+        rows = list(islice(_split(lines, separator), (header or 0) + TOP_ROWS))
+        layout = locate(rows, header)
+    except InputError:
+        return _Trial(separator)
+    body = [cells for _, cells in rows[layout.start :] if any(map(is_value, cells))]
+    if separator == _ONE_COLUMN:
+        # Under "time,status", "50,1" is two cells although it reads as a number.
+        heading = "".join(layout.names or ())
+        split = any(mark in heading and mark in str(cell) for mark in ", " for (cell,) in body)
+        return _Trial(separator, 0 if split else len(body), even=True)
+    widths = {len(cells) for cells in body} | ({len(layout.names)} if layout.names else set())
+    return _Trial(
+        separator,
+        rows_with_values=sum(len(cells) > 1 for cells in body),
+        even=len(widths) == 1,
+        headings_lost=layout.names is None and layout.start > 0,
+    )
+
+
+def _list_on_one_line(lines: Sequence[str]) -> list[Row] | None:
+    """The times of a file that is one line such as ``12, 15, 31+``."""
+    filled = list(islice(((number, line) for number, line in enumerate(lines, 1) if line.strip()), 2))
+    if len(filled) != 1:
+        return None
+    number, line = filled[0]
+    times = re.split(r"[,;]?[ \t]+|;" if re.search(r"[ \t;]", line.strip()) else ",", line.strip())
+    # Three numbers or fewer could as well be the columns of one row.
+    return [(number, (time,)) for time in times] if len(times) > 3 and all(map(is_numeric, times)) else None
+
+
+def _line_up(lines: Sequence[str], rows: list[Row], layout: Layout) -> tuple[list[Row], Layout]:
+    """Gaps do not show an empty cell, so rows of unequal length must stand in fixed-width columns."""
+    body = rows[layout.start :]
+    widths = [len(cells) for _, cells in body]
+    width = len(layout.names) if layout.names else max(widths, default=0)
+    uneven = next((row for row in body if len(row[1]) != width), None)
+    if uneven is None:
+        return rows, layout
+    if layout.heading is not None:
+        numbers = [number for number, _ in (rows[layout.heading], *body)]
+        if cut := cut_at_gutters([(number, lines[number - 1].expandtabs()) for number in numbers]):
+            names = tuple(map(str, cut[0][1]))
+            return rows[: layout.start] + cut[1:], Layout(names, layout.heading, layout.start)
+    raise InputError(
+        f"Row {uneven[0]} is {show(lines[uneven[0] - 1].strip())}, which does not line up with the {width} "
+        "columns of the table. Write NA in each empty cell, or separate the cells with commas."
+    )
+
+
+def _refuse_overflow(body: Sequence[Row], names: Sequence[str]) -> None:
+    named = max(index + 1 for index, name in enumerate(names) if name)
+    for number, cells in body:
+        if len(cells) > len(names) and any(cells[named:]):
+            raise InputError(
+                f"Row {number} has {len(cells)} cells, {show(cells)}, under {len(names)} headings. "
+                "Quote any cell that holds the separator, or pass header= if the headings are elsewhere."
+            )
+
+
+def _refuse_swallowed_rows(number: int, fields: Sequence[str], separator: str) -> None:
+    """A quoted cell may span lines, but a stray quote would hide the rows after it in the same way."""
+    for line in (line for field in fields for line in field.split("\n")[1:]):
+        if separator in line and any(is_value(cell.strip()) for cell in line.split(separator)):
+            raise InputError(
+                f"Row {number} opens a quote that runs on into {show(line)}. Close or remove the quote."
+            )

@@ -1,0 +1,37 @@
+"""From rows of ages to units: counts, late entry and removals."""
+
+import math
+
+import numpy as np
+
+from lifecast.models.life_data import LifeData
+from lifecast.reading.numerals import Floats, read_ages, read_counts
+from lifecast.reading.roles import Roles
+
+
+def to_life_data(lower: Floats, upper: Floats, roles: Roles, decimal: str, source: str) -> LifeData:
+    """The rows in the order of the file, then one running row for each removal."""
+    count = read_counts(roles["count"], decimal) if "count" in roles else np.ones(len(lower))
+    entry = _read_entry(lower, upper, roles, decimal) if "entry" in roles else np.zeros(len(lower))
+    rows = np.array([lower, upper, count, entry])
+    if "removals" in roles:
+        removed = read_counts(roles["removals"], decimal)
+        roles["removals"].require(
+            np.isfinite(upper) | (removed == 0),
+            "Units are withdrawn at a failure or an inspection, but that row is of running units. "
+            "If the status column counts failures, pass it as count=.",
+        )
+        withdrawn = np.array([upper, np.full(len(upper), math.inf), removed, entry])
+        rows = np.hstack([rows, withdrawn[:, removed > 0]])
+    lower, upper, count, entry = rows
+    return LifeData(lower, upper, count, entry, source=source)
+
+
+def _read_entry(lower: Floats, upper: Floats, roles: Roles, decimal: str) -> Floats:
+    entry = read_ages(roles["entry"], decimal)
+    found_failed = (lower == 0) & (entry < upper) & np.isfinite(upper)
+    roles["entry"].require(
+        (entry <= lower) | found_failed,
+        "It is later than the age in that row. Give both as ages since the start of life.",
+    )
+    return entry
