@@ -6,14 +6,17 @@ from typing import Any
 
 from lifecast.inference.posterior import Posterior
 from lifecast.inference.quadrature import PointMass, Quadrature
-from lifecast.models.families import find_family
 from lifecast.models.families.base import Family
+from lifecast.models.families.catalogue import find_family
 from lifecast.models.model import Model
 from lifecast.models.observation import Observation
 from lifecast.models.prior_density import Prior, resolve_prior
-from lifecast.models.schemes import observe
 from lifecast.models.schemes.base import Scheme
+from lifecast.models.schemes.observe import observe
 from lifecast.models.survey import Survey, survey
+from lifecast.prediction.fleet_laws import Count
+from lifecast.prediction.targets import Target
+from lifecast.prediction.time_laws import TimeLaw
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,9 @@ class Analysis:
     @cached_property
     def survey(self) -> Survey:
         return survey(self.model)
+
+    def law(self, target: Target) -> TimeLaw | Count:
+        return target._law(self.observation, self.survey)
 
     @cached_property
     def quadrature(self) -> Quadrature:

@@ -30,14 +30,15 @@ def doubly_censored() -> Dataset:
         _times("10.425 10.757 10.946 11.433 11.663 11.945 14.712 15.279 16.121"),
         DoublyCensored(n=20, first=3, last=11),
         "Table 1 of Amin (2002), Bayesian prediction of future lifetimes from the Pareto model with "
-        "incomplete data, The Egyptian Statistical Journal 46(1). An illustration, not a record of a real test.",
+        "incomplete data, The Egyptian Statistical Journal 46(1). The paper gives it as an illustration.",
     )
 
 
 def progressive_hybrid(stop_time: float = 10.0) -> Dataset:
     """A simulated progressive test of 25 Pareto units, up to `stop_time`. The paper uses 6.5 and 10."""
     times = _times(
-        "6.0034 6.0641 6.2204 6.2437 6.2638 6.2939 6.3944 6.3949 6.5048 6.5280 6.7037 6.7572 7.9157 8.5940 9.1067"
+        "6.0034 6.0641 6.2204 6.2437 6.2638 6.2939 6.3944 6.3949 6.5048 6.5280 "
+        "6.7037 6.7572 7.9157 8.5940 9.1067"
     )
     scheme = ProgressiveHybrid([1, 0, 0, 0, 0, 3, 0, 0, 0, 3, 0, 0, 0, 0, 3], stop_time)
     return Dataset(

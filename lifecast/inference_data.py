@@ -32,7 +32,7 @@ def datasets_of(
     by_draw, labels = ("chain", "draw"), {"chain": np.arange(chains), "draw": np.arange(length)}
     points = list(draws.logs.reshape(len(logs), -1))
     distinct = list(dict.fromkeys(targets))
-    predicted = [target._law(analysis.observation, model).draw(points, rng) for target in distinct]
+    predicted = [analysis.law(target).draw(points, rng) for target in distinct]
     rows = {"row": np.arange(len(data))}
     pointwise = pointwise_log_likelihood(model.family, data, list(draws.logs)) * data.count
     with quiet():

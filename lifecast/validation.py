@@ -71,7 +71,7 @@ def choice(value: Any, options: Iterable[str], what: str) -> str:
     names = list(options)
     if isinstance(value, str) and value in names:
         return value
-    nearest = difflib.get_close_matches(str(value).lower(), names, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(str(value).lower(), list(map(str, names)), n=1, cutoff=0.5)
     guess = f" Did you mean {nearest[0]!r}?" if nearest else ""
     raise InputError(f"Unknown {what} {show(value)}.{guess} Choose from {', '.join(map(repr, names))}.")
 
@@ -81,7 +81,7 @@ def numbers(values: Any, name: str) -> NDArray[np.float64]:
     if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
         raise InputError(f"{name} is {show(values)}. Pass a list, array or Series of numbers.")
     if getattr(values, "ndim", 1) != 1:
-        raise InputError(f"{name} has shape {np.shape(values)}. Pass one column of numbers.")  # type: ignore[arg-type]
+        raise InputError(f"{name} has shape {np.asarray(values).shape}. Pass one column of numbers.")
     numeric = getattr(getattr(values, "dtype", None), "kind", "O") in "iuf"
     if not numeric or np.ma.is_masked(values) or getattr(values, "hasnans", False):
         values = list(values)
@@ -107,6 +107,16 @@ def counts(values: Any, name: str) -> NDArray[np.int64]:
     sound = (array >= 0) & (array <= _LARGEST_COUNT) & (array == np.floor(array))
     require(sound, array, name, "Pass whole numbers of at least 0.")
     return array.astype(np.int64)
+
+
+def flags(values: Any, name: str) -> NDArray[np.bool_]:
+    if np.iterable(values) and not isinstance(values, str | bytes | Mapping | Set):
+        values = [int(value) if isinstance(value, bool | np.bool_) else value for value in values]
+    array = numbers(values, name)
+    require(
+        (array == 0) | (array == 1), array, name, "Pass True or 1 for failed, and False or 0 for running."
+    )
+    return array == 1
 
 
 def removals(values: Any) -> tuple[int, ...]:

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifecast.inference.posterior import as_points
 from lifecast.models.chart import stretch
-from lifecast.models.ops import NUMPY, Array, Logs, quiet
+from lifecast.models.ops import NUMPY, Array, Logs, as_points, quiet
 from lifecast.models.survey import Ridge, Survey
 
 _DEPTH = 44.0  # log units below the mode at which the grid ends
@@ -42,9 +41,8 @@ def outer_axis(survey: Survey) -> Axis:
     (low, high), centre, width = survey.span, survey.centre, survey.width
     ceiling = survey.model.ceilings[survey.model.free[0]]
     above = (high - centre) / width + (_DEPTH if high > ceiling - 3 * width else 0)
-    return Axis.reaching(
-        *np.array([[centre], [width]]), ceiling, *np.array([[(centre - low) / width], [above]])
-    )
+    below = (centre - low) / width
+    return Axis.reaching(np.array([centre]), np.array([width]), ceiling, np.array([below]), np.array([above]))
 
 
 def inner_axis(survey: Survey, ridge: Ridge) -> Axis:

@@ -26,15 +26,15 @@ def sample(survey: Survey, settings: Settings, rng: np.random.Generator, progres
     with stage("Loading PyMC", progress), hushed():
         import nutpie
 
-        from lifecast.models.pymc_model import model_data, pymc_model, structure_of
+        from lifecast.models.pymc_model import packed_data, pymc_model, structure_of
 
     compiled = compile_once(
         ("nuts", structure_of(survey)),
-        lambda: nutpie.compile_pymc_model(pymc_model(survey), var_names=[]),
+        lambda: nutpie.compile_pymc_model(pymc_model(survey, packed=True), var_names=[]),
         progress,
     )
     sampler = nutpie.sample(
-        compiled.with_data(**_used(compiled, model_data(survey))),
+        compiled.with_data(packed=packed_data(survey)),
         draws=settings.draws,
         tune=max(settings.tune, 1),  # nutpie cannot start without one step of warm-up
         chains=settings.chains,
@@ -59,12 +59,6 @@ def sample(survey: Survey, settings: Settings, rng: np.random.Generator, progres
     return Draws.from_coordinates(
         survey, coordinates, {new: column(stats, old) for old, new in _STATS.items()}
     )
-
-
-def _used(compiled: Any, data: dict[str, Any]) -> dict[str, Any]:
-    """nutpie refuses data that the compiled functions do not read."""
-    names = {variable.name for variable in compiled.logp_func.get_shared()}
-    return {name: values for name, values in data.items() if name in names}
 
 
 def _wait(sampler: Any, tick: Any) -> Any:

@@ -41,7 +41,7 @@ class Panels(NamedTuple):
     def totals(self, rows: int) -> tuple[Array, Array]:
         """The integrals and their errors, by function and row."""
         integrals, errors = (
-            np.array([np.bincount(self.row, values, rows) for values in parts])
+            np.array([np.bincount(self.row, values, rows) for values in parts], float)
             for parts in (self.integrals, self.errors)
         )
         return integrals, errors

@@ -48,8 +48,3 @@ def weighted_sums(question: Question, queries: Array, logs: Logs, weights: Array
             question.evaluate(logs, queries[i : i + step]) @ weights for i in range(0, len(queries), step)
         ]
     return np.concatenate(blocks, axis=1)
-
-
-def as_points(logs: Logs) -> list[Array]:
-    """A flat array for each parameter, the known ones included."""
-    return [np.ravel(values) for values in np.broadcast_arrays(*logs)]

@@ -12,10 +12,10 @@ import numpy as np
 
 from lifecast.inference.grid import Axis, Grid, inner_axis, outer_axis
 from lifecast.inference.panels import integrate
-from lifecast.inference.posterior import TYPICAL_POINTS, Posterior, Question, as_points, weighted_sums
+from lifecast.inference.posterior import TYPICAL_POINTS, Posterior, Question, weighted_sums
 from lifecast.inference.rejection import independent_draws
 from lifecast.models.framing import Index
-from lifecast.models.ops import Array, Logs, quiet
+from lifecast.models.ops import Array, Logs, as_points, quiet
 from lifecast.models.survey import Survey
 
 _CELLS = (64, 128, 256)

@@ -3,8 +3,7 @@
 import numpy as np
 
 from lifecast.inference.grid import Axis, inner_axis, outer_axis
-from lifecast.inference.posterior import as_points
-from lifecast.models.ops import Array, Logs, quiet
+from lifecast.models.ops import Array, Logs, as_points, quiet
 from lifecast.models.survey import Ridge, Survey
 
 _CELLS = 128

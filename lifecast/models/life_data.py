@@ -67,6 +67,66 @@ class LifeData:
             "It is later than the age in that row. Give both as ages since the start of life.",
         )
 
+    @classmethod
+    def from_times(
+        cls,
+        times: ArrayLike,
+        failed: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+    ) -> "LifeData":
+        """Ages, each with a flag: True or 1 if the unit failed at that age, False or 0 if it is running.
+
+        >>> LifeData.from_times([3, 7], failed=[True, False], count=[1, 9])
+        LifeData(10 units: 1 failed, 9 running)
+        """
+        ages = validation.times(times, "times")
+        flags = np.ones(len(ages), bool) if failed is None else validation.flags(failed, "failed")
+        if len(flags) != len(ages):
+            raise InputError(f"times has {len(ages)} rows but failed has {len(flags)}. Give one value a row.")
+        return cls(ages, np.where(flags, ages, np.inf), count, entry)
+
+    @classmethod
+    def from_frame(cls, frame: Any, **columns: str) -> "LifeData":
+        """A DataFrame with the columns `time` and `failed`, or `lower` and `upper`.
+
+        `count` and `entry` are read if they are there. Name any column that is called something else,
+        as in ``from_frame(frame, time="hours", failed="status")``. `lifecast.read` takes untidy tables.
+        """
+        roles = ("time", "failed", "lower", "upper", "count", "entry")
+        for role, name in columns.items():
+            validation.choice(role, roles, "column role")
+            validation.choice(name, frame.columns, "column")
+        names = {
+            role: role for role in roles if role in frame.columns and role not in columns.values()
+        } | columns
+        unused = [repr(name) for name in frame.columns if name not in names.values()]
+        found = {role: frame[name] for role, name in names.items()}
+        extras = found.pop("count", None), found.pop("entry", None)
+        if set(found) == {"lower", "upper"}:
+            data = cls(found["lower"], found["upper"], *extras)
+        elif set(found) == {"time", "failed"} or (set(found) == {"time"} and not unused):
+            data = cls.from_times(found["time"], found.get("failed"), *extras)
+        else:
+            raise InputError(
+                f"The columns {list(frame.columns)} do not give time and failed, or else lower and upper. "
+                'Name them, as in from_frame(frame, time="hours", failed="status").'
+            )
+        data.source = f"not used: {', '.join(unused)}" if unused else ""
+        return data
+
+    @classmethod
+    def from_scipy(cls, data: Any) -> "LifeData":
+        """The rows of a `scipy.stats.CensoredData`."""
+        if type(data).__name__ != "CensoredData":
+            raise InputError(f"data is {validation.show(data)}. Pass a scipy.stats.CensoredData.")
+        # SciPy has no public way to read the values back.
+        seen, left, right, interval = data._uncensored, data._left, data._right, data._interval
+        return cls(
+            lower=np.concatenate([seen, np.zeros(len(left)), right, interval[:, 0]]),
+            upper=np.concatenate([seen, left, np.full(len(right), np.inf), interval[:, 1]]),
+        )
+
     @property
     def units(self) -> int:
         """How many units there are."""

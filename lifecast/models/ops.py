@@ -17,6 +17,8 @@ Logs: TypeAlias = Sequence[Tensor]
 class Ops(NamedTuple):
     exp: Callable[..., Tensor]
     log: Callable[..., Tensor]
+    expm1: Callable[..., Tensor]
+    log1p: Callable[..., Tensor]
     where: Callable[..., Tensor]
     maximum: Callable[..., Tensor]
     minimum: Callable[..., Tensor]
@@ -36,7 +38,27 @@ def _log1mexp(x: Array) -> Array:
     return np.where(x > -0.693, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
 
 
-NUMPY = Ops(np.exp, np.log, np.where, np.maximum, np.minimum, _softplus, _log1mexp, special.log_ndtr)
+NUMPY = Ops(
+    np.exp,
+    np.log,
+    np.expm1,
+    np.log1p,
+    np.where,
+    np.maximum,
+    np.minimum,
+    _softplus,
+    _log1mexp,
+    special.log_ndtr,
+)
+
+
+def inverse_softplus(x: Array) -> Array:
+    return x + _log1mexp(-x)
+
+
+def as_points(logs: Logs) -> list[Array]:
+    """A flat array for each parameter, the known ones included."""
+    return [np.ravel(values) for values in np.broadcast_arrays(*logs)]
 
 
 def quiet() -> np.errstate:

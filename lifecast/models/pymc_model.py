@@ -26,7 +26,9 @@ def _log_ndtr(z: Tensor) -> Tensor:
     )
 
 
-PYTENSOR = Ops(pt.exp, pt.log, pt.switch, pt.maximum, pt.minimum, pt.softplus, pt.log1mexp, _log_ndtr)
+PYTENSOR = Ops(
+    pt.exp, pt.log, pt.expm1, pt.log1p, pt.switch, pt.maximum, pt.minimum, pt.softplus, pt.log1mexp, _log_ndtr
+)
 
 
 def structure_of(survey: Survey) -> Structure:
@@ -46,10 +48,26 @@ def model_data(survey: Survey) -> dict[str, Array]:
     return data
 
 
-def pymc_model(survey: Survey) -> Any:
+def packed_data(survey: Survey) -> Array:
+    """`model_data` as one vector, headed by where each item starts and the last one ends."""
+    items = [values.ravel() for values in model_data(survey).values()]
+    bounds = np.cumsum([len(items) + 1, *map(len, items)])
+    return np.concatenate([bounds, *items])
+
+
+def _unpacked(survey: Survey) -> dict[str, Tensor]:
+    vector, data = pm.Data("packed", packed_data(survey)), {}
+    for i, (name, values) in enumerate(model_data(survey).items()):
+        start, stop = vector[i].astype("int64"), vector[i + 1].astype("int64")
+        data[name] = vector[start:stop] if values.ndim else vector[start]
+    return data
+
+
+def pymc_model(survey: Survey, *, packed: bool = False) -> Any:
+    """With `packed`, the data are one variable: nutpie's time to compile grows with their number."""
     family, free = structure_of(survey)
     with pm.Model() as model:
-        data = {name: pm.Data(name, values) for name, values in model_data(survey).items()}
+        data = _unpacked(survey) if packed else {k: pm.Data(k, v) for k, v in model_data(survey).items()}
         chart = Chart(*(data[f"chart_{name}"] for name in Chart._fields))
         free_logs, log_jacobian = chart.locate(PYTENSOR, [pm.Flat(f"z_{name}") for name in free])
         located = dict(zip(free, free_logs, strict=True))

@@ -5,22 +5,25 @@ a single peak. With one free parameter there is only an inner one.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lifecast.errors import InputError
+from lifecast.models.condensing import RESOLUTIONS, condense_rows
 from lifecast.models.framing import Frame, Index, frame
 from lifecast.models.life_data import oldest_age
+from lifecast.models.likelihood import log_likelihood
 from lifecast.models.model import Model
-from lifecast.models.ops import Array, quiet
+from lifecast.models.ops import Array, Logs, as_points, quiet
 from lifecast.models.tails import divergence
 
 DEPTH = 50.0
 """Whatever lies this many log units below the mode is left out."""
 _OUTER_BOUND = 200.0  # keeps the matching range of log-scales, up to exp(200), within floating point
 _LARGEST_LOG = 700.0
+_CONDENSING_ERROR = 3e-8  # in the log-likelihood
 
 
 class ImproperPosteriorError(InputError):
@@ -50,12 +53,37 @@ class Survey:
     def log_density(self, outer: Array, inner: Array) -> Array:
         return _log_density(self.model, outer, inner)
 
+    def probes(self) -> Logs:
+        """A few points at the middle and the rim of the posterior, as a flat array for each parameter."""
+        ridge, model = self.ridge, self.model
+        rows = np.unique([0, ridge.log_mass.argmax(), len(ridge.outer) - 1])[:, None]
+        inner = ridge.centre[rows] + ridge.width[rows] * np.array([-3, 0, 3])
+        ceiling = model.ceilings[model.free[-1]] if model.free else math.inf
+        inner = np.minimum(inner, ceiling - ridge.width[rows] / 10)
+        return as_points(model.complete(*[ridge.outer[rows], inner][2 - len(model.free) :]))
+
     def ridge_at(self, outer: Array, nearby: Ridge | None = None) -> Ridge:
         return _trace(self.model, outer, nearby or self.ridge)[0]
 
 
 def survey(model: Model) -> Survey:
-    """Locate the posterior, or refuse one that is improper."""
+    """Locate the posterior, or refuse one that is improper.
+
+    Many rows are condensed, in the survey's own model, if that leaves the density as it was.
+    """
+    for bins in RESOLUTIONS:
+        rows = condense_rows(model.rows, bins)
+        if all(len(rows[kind].weight) == len(part.weight) for kind, part in model.rows.items()):
+            break
+        found = _survey(replace(model, rows=rows))
+        probes = found.probes()
+        full = log_likelihood(model.family, model.rows, probes)
+        if np.allclose(log_likelihood(model.family, rows, probes), full, rtol=1e-14, atol=_CONDENSING_ERROR):
+            return found
+    return _survey(model)
+
+
+def _survey(model: Model) -> Survey:
     flaw = divergence(model)
     if flaw and not flaw.is_plateau:
         raise _improper(model, flaw.cause)

@@ -131,7 +131,7 @@ def _conjugate(model: Model) -> _Conjugate | None:
     with quiet():
         starts = np.maximum(data.lower, data.entry)
         levels = np.where(starts > 0, baseline(starts), 0)
-        rate += data.count @ levels - data.count[entered] @ baseline(data.entry[entered])
+        rate += float(data.count @ levels - data.count[entered] @ baseline(data.entry[entered]))
         lengths = baseline(data.upper[unseen]) - levels[unseen]
     if (shape is None and min(power, rate) <= 0) or units == 0:
         return None
@@ -168,7 +168,7 @@ class ClosedForm:
                         )
                 values[2, pending] *= pace[pending]
                 errors[2, pending] *= pace[pending]
-                pending = ~(errors <= time_tolerance(values.clip(0), times) / 100).all(axis=0)
+                pending[:] = ~(errors <= time_tolerance(values.clip(0), times) / 100).all(axis=0)
                 if not pending.any():
                     break
         return values.clip(0), errors

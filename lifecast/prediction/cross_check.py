@@ -8,7 +8,6 @@ to normal however heavy the tail, and an HPD limit is judged like any other.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,7 @@ from lifecast.inference.draws import Draws
 from lifecast.inference.quadrature import Quadrature
 from lifecast.models.ops import Array, quiet
 from lifecast.prediction.limits import Limits
-from lifecast.prediction.predictive import Predictive
+from lifecast.prediction.predictive import Answer
 
 _FALSE_ALARMS = 2e-5  # per run, in theory; the promise is 1e-3, since the errors are themselves estimates
 _WORST_R_HAT = 1.05
@@ -51,14 +50,6 @@ class Check:
 
     def __bool__(self) -> bool:
         return self.passed
-
-
-class Answer(NamedTuple):
-    """One target's distribution and limits, by one method."""
-
-    label: str
-    predictive: Predictive
-    limits: Limits
 
 
 def check_exact(answers: list[Answer]) -> Check:
@@ -100,8 +91,8 @@ def check_sampled(
         label, limit = table.index[int(np.argmax(np.abs(z)))]
         failure = (
             f"the sampled {limit} of {label} is {worst:.1f} Monte Carlo errors from the {reference}, "
-            f"where {threshold:.1f} are allowed. Do not use these limits. Run again with more draws and tune; "
-            'if it fails again, the model or the sampler is at fault: use method="exact" and report it.'
+            f"where {threshold:.1f} are allowed. Do not use these limits. Run again with more draws and "
+            'tune. If it fails again, the model or the sampler is at fault: use method="exact" and report it.'
         )
     passing = (
         f"every limit is within {worst:.1f} Monte Carlo errors of the {reference} ({threshold:.1f} allowed)."
@@ -120,13 +111,13 @@ def _compare(
     sampled: Answer, exact: Answer, draws: Draws, quadrature: Quadrature, least_ess: float, threshold: float
 ) -> Array:
     """Each limit's Monte Carlo error, its z, and the relative error of the tail that it cuts off."""
-    law, limits = sampled.predictive._law, np.array(sampled.limits)
+    law, limits = sampled.predictive._law, np.array(sampled.limits, float)
     inside, at = sampled.predictive._probes(limits)
     found = np.zeros((3, len(limits)))
     if not inside.any():
         return found
     series = draws.series(law, at)
-    claimed, (true, density) = series.mean(axis=(1, 2)), exact.predictive._cdf_and_density(at)
+    claimed, (true, _, density) = series.mean(axis=(1, 2)), exact.predictive._values(at)
     tail = np.minimum(true, 1 - true)
     # A chain that missed a far tail underrates both its spread and its own slowness there.
     variance = np.maximum(series.var(axis=(1, 2)), quadrature.variance(law, at))
@@ -137,7 +128,11 @@ def _compare(
         mcse = error / density
         # An HPD interval can also slide along its flat optimum, which moves its ends but not its content.
         slide = np.nan_to_num((limits - np.array(exact.limits))[inside] - z * mcse, nan=0, posinf=math.inf)
-        found[:, inside] = np.where(np.abs(z) <= threshold, np.hypot(mcse, slide), mcse), z, error / tail
+        found[:, inside] = (
+            np.where(np.abs(z) <= threshold, np.hypot(mcse, slide), mcse),
+            z,
+            error / np.maximum(tail, 1e-9),
+        )
     return found
 
 

@@ -80,6 +80,6 @@ def _descend(quantiles: Quantiles, level: float, split: float, precision: float)
         following = split - math.copysign(step, here)
         there = imbalance(following)
         if here * there < 0:
-            return float(brentq(imbalance, *sorted([split, following]), xtol=precision))
+            return float(brentq(imbalance, split, following, xtol=precision))
         split, here, step = following, there, min(4 * step, 4.0)
     return split

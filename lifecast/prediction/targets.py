@@ -3,30 +3,44 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from lifecast import validation
 from lifecast.errors import InputError
-from lifecast.models.model import Model
 from lifecast.models.observation import Group, Observation
+from lifecast.models.survey import Survey
+from lifecast.prediction.fleet import Fleet
+from lifecast.prediction.fleet_laws import Count, Wait, typical_waits
 from lifecast.prediction.hazard_laws import Ordinary
 from lifecast.prediction.hypoexponential import progressive_law
 from lifecast.prediction.time_laws import OrderStatistic, TimeLaw
 
-_MOST_DEFAULT_TARGETS = 12
-
 
 class Target(ABC):
-    """A future, or unseen, failure. Ranks and stages count from 1."""
+    """Something to predict. Ranks and stages count from 1."""
 
     @abstractmethod
-    def _law(self, observation: Observation, model: Model) -> TimeLaw: ...
+    def _units(self, observation: Observation) -> object:
+        """Find the units that this is about, or raise `InputError`."""
+
+    @abstractmethod
+    def _law(self, observation: Observation, survey: Survey) -> TimeLaw | Count: ...
+
+
+class _InGroup(Target):
+    @abstractmethod
+    def _units(self, observation: Observation) -> tuple[Group, int]:
+        """The group, and the failure's rank within it."""
+
+    def _law(self, observation: Observation, survey: Survey) -> TimeLaw:
+        group, rank = self._units(observation)
+        return OrderStatistic(survey.model, Ordinary(group.size, rank), group.start, group.end)
 
 
 @dataclass(frozen=True)
-class SameSample(Target):
+class SameSample(_InGroup):
     """The time of an unseen failure of the test itself: later, in a gap, or before the first seen."""
 
     rank: int
@@ -34,7 +48,7 @@ class SameSample(Target):
     def __post_init__(self) -> None:
         validation.settle(self, rank=validation.whole(self.rank, "rank"))
 
-    def _law(self, observation: Observation, model: Model) -> TimeLaw:
+    def _units(self, observation: Observation) -> tuple[Group, int]:
         if observation.unseen is None:
             if not observation.withdrawn:
                 raise InputError(
@@ -47,7 +61,7 @@ class SameSample(Target):
             )
         for first, group in observation.unseen.items():
             if first <= self.rank < first + group.size:
-                return _failure_in(group, self.rank - first + 1, model)
+                return group, self.rank - first + 1
         units = observation.data.units
         cause = "was already seen" if self.rank <= units else f"is out of range for {units} units"
         runs = [f"{r}" if g.size == 1 else f"{r} to {r + g.size - 1}" for r, g in observation.unseen.items()]
@@ -58,7 +72,7 @@ class SameSample(Target):
 
 
 @dataclass(frozen=True)
-class Withdrawn(Target):
+class Withdrawn(_InGroup):
     """The time of the `rank`-th failure among the units withdrawn at a stage.
 
     `stage="end"` means the units still running at `stop_time`.
@@ -74,7 +88,7 @@ class Withdrawn(Target):
             validation.settle(self, stage=validation.whole(self.stage, "stage"))
         validation.settle(self, rank=validation.whole(self.rank, "rank"))
 
-    def _law(self, observation: Observation, model: Model) -> TimeLaw:
+    def _units(self, observation: Observation) -> tuple[Group, int]:
         group = observation.withdrawn.get(self.stage)
         if group is None:
             other = "SameSample" if observation.unseen else "FutureSample"
@@ -85,7 +99,7 @@ class Withdrawn(Target):
                 f"Rank {self.rank} is out of range: stage {self.stage!r} withdrew {group.size}. "
                 f"Pass a rank of at most {group.size}."
             )
-        return _failure_in(group, self.rank, model)
+        return group, self.rank
 
 
 @dataclass(frozen=True, repr=False)
@@ -107,68 +121,67 @@ class FutureSample(Target):
             )
         if rank > (failures := len(plan) if plan else size):
             raise InputError(
-                f"Rank {rank} is out of range: the new test sees {failures} failures. Pass at most {failures}."
+                f"Rank {rank} is out of range: the new test sees {failures} failures. Pass at most that."
             )
 
-    def _law(self, observation: Observation, model: Model) -> TimeLaw:
+    def _units(self, observation: Observation) -> None:
+        """New units are always to be had."""
+
+    def _law(self, observation: Observation, survey: Survey) -> TimeLaw:
         if self.removals is None:
-            return OrderStatistic(model, Ordinary(self.size, self.rank))
-        return OrderStatistic(model, progressive_law(tuple(self.removals), self.rank))
+            return OrderStatistic(survey.model, Ordinary(self.size, self.rank))
+        return OrderStatistic(survey.model, progressive_law(tuple(self.removals), self.rank))
 
     def __repr__(self) -> str:
         plan = "" if self.removals is None else f", removals={list(self.removals)}"
         return f"FutureSample(size={self.size}, rank={self.rank}{plan})"
 
 
-def checked_target(target: object) -> Target:
-    if not isinstance(target, Target):
-        raise InputError(
-            f"{validation.show(target)} is not a target. Pass one such as lc.SameSample(rank=15) "
-            "or lc.FutureSample(size=10, rank=1)."
-        )
-    return target
+@dataclass(frozen=True)
+class NextFailure(Target):
+    """The wait from now until the `rank`-th failure among the running units, whatever their ages."""
+
+    rank: int = 1
+
+    def __post_init__(self) -> None:
+        validation.settle(self, rank=validation.whole(self.rank, "rank"))
+
+    def _units(self, observation: Observation) -> None:
+        running = _running_units(self, observation)
+        if self.rank > running:
+            raise InputError(f"Rank {self.rank} is out of range: {running:,} are running. Pass at most that.")
+
+    def _law(self, observation: Observation, survey: Survey) -> TimeLaw:
+        fleet = Fleet.of(observation, survey, lambda fleet, logs: typical_waits(fleet, logs, self.rank))
+        return Wait(survey.model, fleet, self.rank)
 
 
-def chosen_targets(predict: Any, observation: Observation) -> tuple[Target, ...]:
-    """The targets that the `predict` argument stands for."""
-    if predict is None:
-        return _default_targets(observation)
-    several = np.iterable(predict) and not isinstance(predict, str)
-    targets = tuple(map(checked_target, predict if several else [predict]))
-    if not targets:
-        raise InputError("predict is empty. Pass a target, or None for what the scheme left unseen.")
-    return targets
+@dataclass(frozen=True, repr=False)
+class FailureCount(Target):
+    """How many of the running units fail `within` that further time."""
+
+    within: float
+
+    def __post_init__(self) -> None:
+        validation.settle(self, within=validation.positive(self.within, "within"))
+
+    def _units(self, observation: Observation) -> None:
+        _running_units(self, observation)
+
+    def _law(self, observation: Observation, survey: Survey) -> Count:
+        fleet = Fleet.of(observation, survey, lambda fleet, logs: np.array([self.within]))
+        return Count(survey.model, fleet, self.within)
+
+    def __repr__(self) -> str:
+        return f"FailureCount(within={repr(self.within).removesuffix('.0')})"
 
 
-def _default_targets(observation: Observation) -> tuple[Target, ...]:
-    if observation.unseen:
-        firsts = list(observation.unseen)
-        return tuple(
-            SameSample(firsts[i] + rank - 1) for i, rank in _selection(list(observation.unseen.values()))
-        )
-    if observation.withdrawn:
-        stages: list[Any] = list(observation.withdrawn)
-        return tuple(
-            Withdrawn(stages[i], rank) for i, rank in _selection(list(observation.withdrawn.values()))
-        )
-    return (FutureSample(size=1, rank=1),)
-
-
-def _selection(groups: Sequence[Group]) -> list[tuple[int, int]]:
-    """Group numbers and ranks: all of them if they are few, or else each group's ends and some between."""
-    if sum(group.size for group in groups) <= _MOST_DEFAULT_TARGETS:
-        return [(i, rank + 1) for i, group in enumerate(groups) for rank in range(group.size)]
-    chosen = _spread(len(groups), _MOST_DEFAULT_TARGETS // 2)
-    each = _MOST_DEFAULT_TARGETS // len(chosen)
-    return [(i, rank + 1) for i in chosen for rank in _spread(groups[i].size, each)]
-
-
-def _spread(size: int, most: int) -> list[int]:
-    return np.linspace(0, size - 1, min(size, most)).round().astype(int).tolist()
-
-
-def _failure_in(group: Group, rank: int, model: Model) -> TimeLaw:
-    return OrderStatistic(model, Ordinary(group.size, rank), group.start, group.end)
+def _running_units(target: Target, observation: Observation) -> int:
+    running = int(observation.running_counts.sum())
+    if not running:
+        other = "Withdrawn" if observation.withdrawn else "FutureSample"
+        raise InputError(f"{target} is about running units, but none is running. Ask for {other}.")
+    return running
 
 
 def _stages(observation: Observation) -> str:

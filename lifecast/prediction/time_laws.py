@@ -1,4 +1,4 @@
-"""The law of a future failure's time, given the parameters."""
+"""What a target's law provides, and the law of an order statistic's time, given the parameters."""
 
 import math
 from abc import ABC, abstractmethod
@@ -33,10 +33,36 @@ def time_tolerance(values: Array, times: Array) -> Array:
     )
 
 
-class TimeLaw(ABC):
-    """As a question to the posterior, its functions are the CDF, the survival function and t * pdf."""
+class Law(ABC):
+    """A target's distribution given the parameters. It is a question to the posterior, led by the CDF."""
 
     model: Model
+
+    @abstractmethod
+    def evaluate(self, logs: Logs, queries: Array) -> Array: ...
+
+    @abstractmethod
+    def kinks(self, query: float) -> Array: ...
+
+    @abstractmethod
+    def tolerance(self, averages: Array, queries: Array) -> Array: ...
+
+    @abstractmethod
+    def draw(self, logs: Logs, rng: np.random.Generator) -> Array:
+        """One value for each point."""
+
+    def age_reached(self, value: float) -> float:
+        """The age of the oldest unit concerned, if the target takes this value."""
+        return value
+
+    @property
+    def approximation(self) -> tuple[float, str | None]:
+        """The error in a probability from any approximation made, and a note on it."""
+        return 0.0, None
+
+
+class TimeLaw(Law):
+    """Its functions are the CDF, the survival function and t * pdf."""
 
     @property
     @abstractmethod
@@ -46,24 +72,6 @@ class TimeLaw(ABC):
     @abstractmethod
     def last_at_risk(self) -> int:
         """Far out, the survival function falls like a single unit's to this power."""
-
-    @abstractmethod
-    def evaluate(self, logs: Logs, queries: Array) -> Array: ...
-
-    @abstractmethod
-    def kinks(self, query: float) -> Array: ...
-
-    @abstractmethod
-    def draw(self, logs: Logs, rng: np.random.Generator) -> Array:
-        """One time for each point."""
-
-    def guess(self, logs: Logs) -> Array:
-        """Times spread roughly as the draws are, from which a search can start."""
-        return self.draw(logs, np.random.default_rng(0))
-
-    def age_reached(self, time: float) -> float:
-        """The age of the oldest unit concerned when the failure comes at this time."""
-        return time
 
     def tolerance(self, averages: Array, queries: Array) -> Array:
         return time_tolerance(averages, queries)

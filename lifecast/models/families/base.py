@@ -33,6 +33,10 @@ class Family(ABC):
     """The density at time 0 is positive and finite, whatever the parameters."""
     multiplier: str | None = None
     """The parameter that H is proportional to, if any: a gamma prior is conjugate for it."""
+    large_shape_limit: str | None = None
+    """The family that this one tends to as its parameters grow together."""
+    caveat: str | None = None
+    """Something to tell the user with every result."""
 
     @abstractmethod
     def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor: ...
@@ -57,6 +61,10 @@ class Family(ABC):
 
     def default_prior(self) -> Mapping[str, Marginal]:
         """The parameters whose default prior is not flat in their logarithm."""
+        return {}
+
+    def customary(self, *values: float) -> dict[str, float]:
+        """The same parameters under the names that textbooks give them, if those differ."""
         return {}
 
     @property

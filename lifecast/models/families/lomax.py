@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from lifecast.models.families.base import Family, TailPowers
-from lifecast.models.ops import NUMPY, Array, Logs, Ops, Tensor
+from lifecast.models.ops import Array, Logs, Ops, Tensor, inverse_softplus
 from lifecast.models.priors import LogNormal, Marginal
 
 
@@ -16,6 +16,7 @@ class Lomax(Family):
     name = "lomax"
     can_fail_at_zero = True
     multiplier = "shape"
+    large_shape_limit = "exponential"
 
     def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
         log_shape, log_scale = logs
@@ -29,8 +30,7 @@ class Lomax(Family):
 
     def log_time_at(self, hazard: Array, logs: Logs) -> Array:
         log_shape, log_scale = logs
-        growth = hazard * np.exp(-log_shape)
-        return log_scale + growth + NUMPY.log1mexp(-growth)
+        return log_scale + inverse_softplus(hazard * np.exp(-log_shape))
 
     def tail_powers(self, *unscaled: float) -> TailPowers:
         (shape,) = unscaled

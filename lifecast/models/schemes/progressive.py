@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lifecast import validation
 from lifecast.models.ops import Array
-from lifecast.models.schemes.sequential import Sequential, failure
+from lifecast.models.schemes.sequential import STOP_RULES, Sequential, StopAt, failure
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,20 @@ class _Planned(Sequential):
     def _most_failures(self) -> int:
         return len(self.removals)
 
-    def _removal(self, stage: int, time: float) -> int:
-        # The last planned removal is whatever is left when the test ends.
-        return self.removals[stage - 1] if stage < len(self.removals) else 0
+    def _plan(self) -> Sequence[int]:
+        return self.removals[:-1]  # the last removal is whatever is left when the test ends
+
+
+@dataclass(frozen=True)
+class _PlannedAndTimed(_Planned):
+    stop_time: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        validation.settle(self, stop_time=validation.positive(self.stop_time, "stop_time"))
+
+    def _deadlines(self) -> dict[str, float]:
+        return {"stop_time": self.stop_time}
 
 
 @dataclass(frozen=True)
@@ -36,17 +47,67 @@ class Progressive(_Planned):
 
 
 @dataclass(frozen=True)
-class ProgressiveHybrid(_Planned):
-    """A progressive test that ended at the earlier of its last planned failure and `stop_time`."""
+class ProgressiveHybrid(_PlannedAndTimed):
+    """A progressive test that ended at the "earlier", or "later", of its last failure and `stop_time`.
 
-    stop_time: float
+    When the last planned failure comes first, a "later" test runs on with no more withdrawals.
+    """
+
+    stop_at: StopAt = "earlier"
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        validation.settle(self, stop_time=validation.positive(self.stop_time, "stop_time"))
+        validation.choice(self.stop_at, STOP_RULES, "stop_at")
 
     def _end(self, times: Array) -> float:
-        return min(super()._end(times), self.stop_time)
+        return STOP_RULES[self.stop_at](super()._end(times), self.stop_time)
 
-    def _deadlines(self) -> dict[str, float]:
-        return {"stop_time": self.stop_time}
+    def _most_failures(self) -> int:
+        return len(self.removals) + (self.removals[-1] if self.stop_at == "later" else 0)
+
+
+@dataclass(frozen=True)
+class AdaptiveProgressiveTypeI(_PlannedAndTimed):
+    """A progressive test that always ran to `stop_time`, where it made its last withdrawal."""
+
+    def _end(self, times: Array) -> float:
+        return self.stop_time
+
+    def _most_failures(self) -> int:
+        return len(self.removals) + self.removals[-1]
+
+
+@dataclass(frozen=True)
+class AdaptiveProgressiveTypeII(_Planned):
+    """A progressive test whose withdrawals paused after `switch_time`, until its last planned failure."""
+
+    switch_time: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        validation.settle(self, switch_time=validation.number(self.switch_time, "switch_time", minimum=0))
+
+    def _plan_lapses(self) -> float:
+        return self.switch_time
+
+
+@dataclass(frozen=True)
+class FirstFailure(_Planned):
+    """Units ran in groups of `group_size`, and only the first failure in a group was seen.
+
+    At the i-th failure its own group and `removals[i - 1]` others were withdrawn. `Withdrawn(i, rank)`
+    counts all their surviving units together.
+    """
+
+    group_size: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        validation.settle(self, group_size=validation.whole(self.group_size, "group_size"))
+
+    @property
+    def units(self) -> int:
+        return super().units * self.group_size
+
+    def _plan(self) -> Sequence[int]:
+        return [self.group_size * (groups + 1) - 1 for groups in super()._plan()]

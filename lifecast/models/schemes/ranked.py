@@ -17,7 +17,7 @@ from lifecast.models.ops import Array
 from lifecast.models.schemes.base import Scheme
 
 
-class _Ranked(Scheme):
+class Ranked(Scheme):
     n: int
 
     @property
@@ -91,7 +91,7 @@ class Complete(Scheme):
 
 
 @dataclass(frozen=True)
-class TypeII(_Ranked):
+class TypeII(Ranked):
     """Of `n` units, the first `failures` were seen."""
 
     n: int
@@ -106,7 +106,7 @@ class TypeII(_Ranked):
 
 
 @dataclass(frozen=True)
-class DoublyCensored(_Ranked):
+class DoublyCensored(Ranked):
     """Of `n` units, ranks `first` to `last` were seen."""
 
     n: int
@@ -125,7 +125,7 @@ class DoublyCensored(_Ranked):
 
 
 @dataclass(frozen=True)
-class MidCensored(_Ranked):
+class MidCensored(Ranked):
     """Of `n` units, the first `before` were seen, the next `unseen` were not, and the rest were."""
 
     n: int
@@ -148,7 +148,7 @@ class MidCensored(_Ranked):
 
 
 @dataclass(frozen=True)
-class MultiplyTypeII(_Ranked):
+class MultiplyTypeII(Ranked):
     """Of `n` units, any set of `ranks` was seen."""
 
     n: int

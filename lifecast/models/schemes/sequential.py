@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,9 +13,14 @@ from lifecast.models.observation import Group, Observation
 from lifecast.models.ops import Array
 from lifecast.models.schemes.base import Scheme
 
+StopAt = Literal["earlier", "later"]
+STOP_RULES: dict[str, Callable[[float, float], float]] = {"earlier": min, "later": max}
+
 
 def failure(times: Array, rank: int) -> float:
     """The time of a failure, or infinity if it has not come."""
+    if rank == 0:
+        return 0.0
     return float(times[rank - 1]) if rank <= len(times) else math.inf
 
 
@@ -32,18 +38,23 @@ class Sequential(Scheme):
     def _most_failures(self) -> int:
         return self.units
 
-    def _removal(self, stage: int, time: float) -> int:
-        """How many survivors are withdrawn at a failure, unless that failure ends the test."""
-        return 0
+    def _plan(self) -> Sequence[int]:
+        """How many survivors are withdrawn at each of the first failures."""
+        return ()
+
+    def _plan_lapses(self) -> float:
+        """The time after which a failure no longer brings its planned withdrawal."""
+        return math.inf
 
     def _observe(self, record: Any) -> Observation:
         times = np.sort(validation.times(record, "data"))
         end = self._checked_end(times)
         ends_at_failure = end not in self._deadlines().values()
-        withdrawn: dict[int | str, Group] = {}
-        for stage, time in enumerate(times[: len(times) - ends_at_failure].tolist(), start=1):
-            if size := self._removal(stage, time):
-                withdrawn[stage] = Group(size, time)
+        withdrawn: dict[int | str, Group] = {
+            stage: Group(size, float(time))
+            for stage, (size, time) in enumerate(zip(self._plan(), times, strict=False), start=1)
+            if size and time <= self._plan_lapses()
+        }
         running = self.units - len(times) - sum(group.size for group in withdrawn.values())
         if running < 0:
             raise InputError(
@@ -81,10 +92,10 @@ class Sequential(Scheme):
 
     def _run(self, lifetimes: Array, rng: np.random.Generator) -> Array:
         on_test, times = lifetimes, np.empty(self._most_failures())
-        seen = 0
+        seen, plan = 0, self._plan()
         while len(on_test) and seen < len(times) and on_test[0] <= self._end(times[:seen]):
             times[seen], on_test = on_test[0], on_test[1:]
             seen += 1
-            if size := self._removal(seen, times[seen - 1]):
-                on_test = np.delete(on_test, rng.choice(len(on_test), size, replace=False))
+            if seen <= len(plan) and plan[seen - 1] and times[seen - 1] <= self._plan_lapses():
+                on_test = np.delete(on_test, rng.choice(len(on_test), plan[seen - 1], replace=False))
         return times[:seen]

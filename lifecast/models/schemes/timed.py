@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 
 from lifecast import validation
+from lifecast.errors import InputError
 from lifecast.models.ops import Array
-from lifecast.models.schemes.sequential import Sequential
+from lifecast.models.schemes.ranked import rank_within
+from lifecast.models.schemes.sequential import STOP_RULES, Sequential, StopAt, failure
 
 
-@dataclass(frozen=True)
-class TypeI(Sequential):
-    """Of `n` units, the failures up to `stop_time` were seen."""
-
+class _Timed(Sequential):
     n: int
     stop_time: float
 
@@ -23,8 +22,75 @@ class TypeI(Sequential):
     def units(self) -> int:
         return self.n
 
+    def _deadlines(self) -> dict[str, float]:
+        return {"stop_time": self.stop_time}
+
+
+@dataclass(frozen=True)
+class TypeI(_Timed):
+    """Of `n` units, the failures up to `stop_time` were seen."""
+
+    n: int
+    stop_time: float
+
     def _end(self, times: Array) -> float:
         return self.stop_time
 
+
+@dataclass(frozen=True)
+class Hybrid(_Timed):
+    """The test ended at the "earlier", or the "later", of failure number `failures` and `stop_time`."""
+
+    n: int
+    failures: int
+    stop_time: float
+    stop_at: StopAt = "earlier"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        validation.choice(self.stop_at, STOP_RULES, "stop_at")
+        validation.settle(self, failures=rank_within(self.failures, "failures", self.n))
+
+    def _end(self, times: Array) -> float:
+        return STOP_RULES[self.stop_at](failure(times, self.failures), self.stop_time)
+
+    def _most_failures(self) -> int:
+        return self.failures if self.stop_at == "earlier" else self.n
+
+
+@dataclass(frozen=True)
+class UnifiedHybrid(_Timed):
+    """The test ended at max(X_min_failures, min(max(X_failures, stop_time), final_time)).
+
+    X_r is the r-th failure. `min_failures` or `stop_time` may be 0, for the generalised hybrid schemes.
+    """
+
+    n: int
+    min_failures: int
+    failures: int
+    stop_time: float
+    final_time: float
+
+    def __post_init__(self) -> None:
+        n = validation.whole(self.n, "n")
+        validation.settle(
+            self,
+            n=n,
+            min_failures=validation.whole(self.min_failures, "min_failures", minimum=0),
+            failures=rank_within(self.failures, "failures", n),
+            stop_time=validation.number(self.stop_time, "stop_time", minimum=0),
+            final_time=validation.positive(self.final_time, "final_time"),
+        )
+        for first, second in (("min_failures", "failures"), ("stop_time", "final_time")):
+            if getattr(self, first) > getattr(self, second):
+                raise InputError(
+                    f"{first} is {getattr(self, first)}, beyond {second}={getattr(self, second)}. "
+                    "Swap or correct them."
+                )
+
+    def _end(self, times: Array) -> float:
+        planned = min(max(failure(times, self.failures), self.stop_time), self.final_time)
+        return max(failure(times, self.min_failures), planned)
+
     def _deadlines(self) -> dict[str, float]:
-        return {"stop_time": self.stop_time}
+        return {"stop_time": self.stop_time, "final_time": self.final_time}

@@ -1,0 +1,32 @@
+"""Inverse Weibull, or Frechet: F(t) = exp(-(scale / t)^shape).
+
+This is ``scipy.stats.invweibull(shape, scale=scale)``.
+"""
+
+import math
+
+import numpy as np
+
+from lifecast.models.families.base import Family, TailPowers
+from lifecast.models.families.reciprocal import hazard_from, log_pace_from, log_r_at
+from lifecast.models.ops import Array, Logs, Ops, Tensor
+
+
+class InverseWeibull(Family):
+    name = "inverse_weibull"
+
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
+        log_shape, log_scale = logs
+        return hazard_from(xp, xp.exp(log_shape) * (log_scale - log_time))
+
+    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
+        log_shape, log_scale = logs
+        return log_pace_from(xp, xp.exp(log_shape) * (log_scale - log_time)) + log_shape - log_time
+
+    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
+        log_shape, log_scale = logs
+        return log_scale - log_r_at(hazard) * np.exp(-log_shape)
+
+    def tail_powers(self, *unscaled: float) -> TailPowers:
+        (shape,) = unscaled
+        return TailPowers(early=math.inf if shape else 0.0, late=shape)

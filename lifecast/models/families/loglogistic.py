@@ -1,0 +1,33 @@
+"""Loglogistic: S(t) = 1 / (1 + (t / scale)^shape).
+
+This is ``scipy.stats.fisk(shape, scale=scale)``. log t is logistic, with scale 1 / shape.
+"""
+
+import numpy as np
+
+from lifecast.models.families.base import Family, TailPowers
+from lifecast.models.ops import Array, Logs, Ops, Tensor, inverse_softplus
+
+
+class Loglogistic(Family):
+    name = "loglogistic"
+
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
+        log_shape, log_scale = logs
+        return xp.softplus(xp.exp(log_shape) * (log_time - log_scale))
+
+    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
+        log_shape, log_scale = logs
+        return log_shape - log_time - xp.softplus(xp.exp(log_shape) * (log_scale - log_time))
+
+    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
+        log_shape, log_scale = logs
+        return log_scale + inverse_softplus(hazard) * np.exp(-log_shape)
+
+    def tail_powers(self, *unscaled: float) -> TailPowers:
+        (shape,) = unscaled
+        return TailPowers(early=shape, late=shape)
+
+    def customary(self, *values: float) -> dict[str, float]:
+        shape, scale = values
+        return {"mu": float(np.log(scale)), "sigma": 1 / shape}

@@ -1,0 +1,35 @@
+"""Weibull: S(t) = exp(-(t / scale)^shape).
+
+This is ``scipy.stats.weibull_min(shape, scale=scale)`` and ``pm.Weibull(alpha=shape, beta=scale)``.
+"""
+
+import math
+
+import numpy as np
+
+from lifecast.models.families.base import Family, TailPowers
+from lifecast.models.ops import Array, Logs, Ops, Tensor
+
+
+class Weibull(Family):
+    name = "weibull"
+
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
+        log_shape, log_scale = logs
+        return xp.exp(xp.exp(log_shape) * (log_time - log_scale))
+
+    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
+        log_shape, log_scale = logs
+        return xp.exp(log_shape) * (log_time - log_scale) + log_shape - log_time
+
+    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
+        log_shape, log_scale = logs
+        return log_scale + np.log(hazard) * np.exp(-log_shape)
+
+    def tail_powers(self, *unscaled: float) -> TailPowers:
+        (shape,) = unscaled
+        return TailPowers(early=shape, late=math.inf if shape else 0.0)
+
+    def customary(self, *values: float) -> dict[str, float]:
+        shape, scale = values
+        return {"beta": shape, "eta": scale}

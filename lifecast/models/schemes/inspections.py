@@ -1,0 +1,89 @@
+"""Units that are looked at only now and then."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lifecast import validation
+from lifecast.errors import InputError
+from lifecast.models.observation import Group, Observation
+from lifecast.models.ops import Array
+from lifecast.models.schemes.base import Scheme
+
+
+@dataclass(frozen=True)
+class Inspections(Scheme):
+    """`n` units were inspected at `times`. The data are the new failures counted at each inspection.
+
+    After the i-th count, `removals[i - 1]` survivors were withdrawn, or all if fewer were left.
+    """
+
+    n: int
+    times: Sequence[float]
+    removals: Sequence[int] = ()
+
+    def __post_init__(self) -> None:
+        n, times = validation.whole(self.n, "n"), validation.times(self.times, "times")
+        if not len(times):
+            raise InputError("times is empty. Give the time of each inspection.")
+        rising = np.diff(times, prepend=0) > 0
+        validation.require(rising, times, "times", "Give the inspections in increasing order, after time 0.")
+        given = validation.counts(() if self.removals is None else self.removals, "removals").tolist()
+        removals = given or [0] * len(times)
+        if len(removals) != len(times):
+            raise InputError(f"There are {len(times)} times but {len(removals)} removals. Give one for each.")
+        if sum(removals) > n:
+            raise InputError(f"removals withdraws {sum(removals)} units of n={n}. Correct one or the other.")
+        validation.settle(self, n=n, times=tuple(times.tolist()), removals=tuple(removals))
+
+    @property
+    def units(self) -> int:
+        return self.n
+
+    def _observe(self, record: Any) -> Observation:
+        counts = validation.counts(record, "data").tolist()
+        if len(counts) != len(self.times):
+            raise InputError(
+                f"There are {len(self.times)} inspections, but the data hold {len(counts)} values. "
+                "Pass the number of new failures found at each, zeros included."
+            )
+        found: dict[int, Group] = {}
+        withdrawn: dict[int | str, Group] = {}
+        notes, on_test, rank, start = [], self.n, 1, 0.0
+        for stage, (time, count, planned) in enumerate(
+            zip(self.times, counts, self.removals, strict=True), 1
+        ):
+            if count > on_test:
+                raise InputError(
+                    f"Inspection {stage} found {count} failures, but only {on_test} units were still on test. "
+                    "Count new failures, not running totals, or correct n and removals."
+                )
+            if count:
+                found[rank] = Group(count, start, time)
+            survivors = on_test - count
+            if planned > survivors:
+                notes.append(f"Inspection {stage} was to withdraw {planned} units of {survivors} left.")
+            if removed := min(planned, survivors):
+                withdrawn[stage] = Group(removed, time)
+            on_test, rank, start = survivors - removed, rank + count, time
+        earlier = [group for stage, group in withdrawn.items() if stage != len(self.times)]
+        last = [Group(survivors, start)] if survivors else []
+        return Observation.of_test(
+            np.empty(0),
+            [*found.values(), *earlier, *last],
+            start,
+            unseen=None if earlier else found | dict.fromkeys([rank] * len(last), Group(survivors, start)),
+            withdrawn=withdrawn | {"end": last[0]} if last else withdrawn,
+            running=survivors,
+            notes=tuple(notes),
+        )
+
+    def _run(self, lifetimes: Array, rng: np.random.Generator) -> Array:
+        on_test, counts = lifetimes, []
+        for time, planned in zip(self.times, self.removals, strict=True):
+            survivors = on_test[on_test > time]
+            counts.append(len(on_test) - len(survivors))
+            on_test = rng.permutation(survivors)[planned:]
+        return np.array(counts)
