@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from lifecast import validation
 from lifecast.analysis import Analysis
+from lifecast.conclusion import conclude
 from lifecast.errors import InputError, LifecastWarning
 from lifecast.inference import metropolis, nuts
 from lifecast.inference.draws import Settings
@@ -17,9 +19,10 @@ from lifecast.models.families.base import Family
 from lifecast.models.life_data import LifeData
 from lifecast.models.prior_density import Prior
 from lifecast.models.schemes.base import Scheme
-from lifecast.prediction.targets import Target, chosen_targets
+from lifecast.prediction.target_choice import chosen_targets
+from lifecast.prediction.targets import Target
 from lifecast.progress import is_interactive
-from lifecast.result import Request, Result, conclude
+from lifecast.result import Request, Result
 
 _SAMPLERS = {"nuts": nuts, "metropolis": metropolis}
 
@@ -69,23 +72,35 @@ def fit_and_predict(
     >>> result.predictions.iloc[0].round(2).tolist()
     [23.08, 17.66, 52.46, 16.6, 42.96]
     """
-    sampler = _SAMPLERS.get(validation.choice(method, [*_SAMPLERS, "exact"], "method"))
-    settings = _settings((sampler or nuts).DEFAULTS, draws, tune, chains)
-    level, seed = validation.level(level), validation.seed(seed)
-    analysis = Analysis.of(data, scheme, family, prior)
-    targets = chosen_targets(predict, analysis.observation)
-    for target in targets:
-        target._law(analysis.observation, analysis.model)  # a bad target is refused before any sampling
-    survey = analysis.survey
-    if sampler is None or not analysis.model.free:
-        result = conclude(analysis, Request(targets, level, "exact", seed, None), None)
-    else:
-        shown = is_interactive() if progress is None else progress
-        posterior = sampler.sample(survey, settings, np.random.default_rng(seed), shown)
-        result = conclude(analysis, Request(targets, level, method, seed, settings), posterior)
+    shown = is_interactive() if progress is None else progress
+    result = fit(data, scheme, family, prior, predict, level, method, seed, (draws, tune, chains), shown)
     for message in result.warnings:
         warnings.warn(message, LifecastWarning, stacklevel=2)
     return result
+
+
+def fit(
+    data: ArrayLike | LifeData,
+    scheme: Scheme | None,
+    family: str | Family,
+    prior: Prior,
+    predict: Target | Iterable[Target] | None,
+    level: float,
+    method: str,
+    seed: int | np.random.Generator | None,
+    run: tuple[int | None, int | None, int | None] = (None, None, None),
+    progress: bool = False,
+) -> Result:
+    """`fit_and_predict`, with its warnings left on the result."""
+    sampler = _SAMPLERS.get(validation.choice(method, [*_SAMPLERS, "exact"], "method"))
+    settings = _settings((sampler or nuts).DEFAULTS, *run)
+    level, seed = validation.level(level), validation.seed(seed)
+    analysis = Analysis.of(data, scheme, family, prior)
+    targets = chosen_targets(predict, analysis.observation)
+    if sampler is None or not analysis.model.free:
+        return conclude(analysis, Request(targets, level, "exact", seed, None), None)
+    posterior = sampler.sample(analysis.survey, settings, np.random.default_rng(seed), progress)
+    return conclude(analysis, Request(targets, level, method, seed, settings), posterior)
 
 
 def build_model(
@@ -104,7 +119,7 @@ def build_model(
     analysis = Analysis.of(data, scheme, family, prior)
     if not analysis.model.free:
         raise InputError("Every parameter is known, so there is nothing to sample. Give one a prior.")
-    survey = analysis.survey
+    survey = replace(analysis.survey, model=analysis.model)  # every row, none condensed
     with hushed():
         from lifecast.models.pymc_model import pymc_model
 

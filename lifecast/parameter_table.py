@@ -11,6 +11,7 @@ from lifecast.inference.diagnostics import Mixing
 from lifecast.inference.draws import Draws
 from lifecast.inference.marginals import MarginalTable
 from lifecast.inference.moments import mean_and_sd, tilted_survey
+from lifecast.inference.quadrature import Quadrature
 from lifecast.models.ops import Array, quiet
 from lifecast.prediction.limits import Limits, find_limits
 from lifecast.prediction.quantiles import Quantiles
@@ -19,13 +20,14 @@ from lifecast.prediction.quantiles import Quantiles
 def parameter_table(
     analysis: Analysis, draws: Draws | None, mixing: Mapping[str, Mixing], level: float
 ) -> pd.DataFrame:
-    model, rows = analysis.model, []
+    model, rows = analysis.survey.model, []
     for index, name in enumerate(model.family.parameters):
         if name in model.prior.known:
             value = model.prior.known[name]
             limits, mean, sd = Limits(*[value] * 5), value, 0.0
         elif draws is None:
-            limits, (mean, sd) = _exact_limits(analysis, name, level), mean_and_sd(analysis.quadrature, name)
+            limits = find_limits(marginal_quantiles(analysis.quadrature, name), level, 1e-7)
+            mean, sd = mean_and_sd(analysis.quadrature, name)
         else:
             with quiet():
                 values = np.sort(np.exp(draws.logs[index]).ravel())
@@ -38,17 +40,17 @@ def parameter_table(
     return pd.DataFrame(rows, index=pd.Index(model.family.parameters, name="parameter"))
 
 
-def _exact_limits(analysis: Analysis, name: str, level: float) -> Limits:
-    model, table = analysis.model, MarginalTable(analysis.quadrature, name)
+def marginal_quantiles(quadrature: Quadrature, name: str) -> Quantiles:
+    model, table = quadrature.survey.model, MarginalTable(quadrature, name)
 
     def curve(values: Array) -> tuple[Array, Array]:
         cdf, density = table.evaluate(np.log(values))
         return np.array([cdf, 1 - cdf, density]), np.full((3, len(values)), 1e-14)
 
     with quiet():
-        guesses = np.exp(analysis.quadrature.typical()[model.family.parameters.index(name)])
+        guesses = np.exp(quadrature.typical()[model.family.parameters.index(name)])
     support = (0.0, math.exp(model.ceilings[name]))
-    return find_limits(Quantiles(curve, support, guesses.clip(*support)), level, 1e-7)
+    return Quantiles(curve, support, guesses.clip(*support))
 
 
 def _sample_limits(ordered: Array, level: float) -> Limits:

@@ -3,23 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from lifecast import summary
 from lifecast.analysis import Analysis
-from lifecast.inference.diagnostics import Mixing, mixing
+from lifecast.inference.diagnostics import Mixing
 from lifecast.inference.draws import Draws, Settings
 from lifecast.inference.posterior import Posterior
 from lifecast.models.life_data import LifeData
 from lifecast.models.prior_density import Prior
 from lifecast.models.schemes.base import Scheme
 from lifecast.parameter_table import parameter_table
-from lifecast.prediction.cross_check import Answer, Check, check_exact, check_sampled
-from lifecast.prediction.predictive import BEYOND_FLOATING_POINT, Predictive
-from lifecast.prediction.targets import Target, checked_target
+from lifecast.prediction.cross_check import Check
+from lifecast.prediction.predictive import Predictive, predictive
+from lifecast.prediction.target_choice import checked_target
+from lifecast.prediction.targets import Target
 
 
 class Request(NamedTuple):
@@ -51,7 +52,11 @@ class Result:
 
     @property
     def predictions(self) -> pd.DataFrame:
-        """A row for each target: `median`, `et_lower`, `et_upper`, `hpd_lower` and `hpd_upper`."""
+        """A row for each target: `median`, `et_lower`, `et_upper`, `hpd_lower` and `hpd_upper`.
+
+        Limits on a count are whole, so they hold more than the level. With a count among the targets,
+        `et_probability` and `hpd_probability` say what each interval holds.
+        """
         return self._predictions.copy()
 
     @property
@@ -61,7 +66,9 @@ class Result:
 
     def predictive(self, target: Target) -> Predictive:
         """The predictive distribution of any target, without refitting."""
-        return _predictive(self._analysis, checked_target(target), self._posterior)
+        return predictive(
+            self._analysis.law(checked_target(target, self._analysis.observation)), self._posterior
+        )
 
     @cached_property
     def idata(self) -> Any:
@@ -69,6 +76,18 @@ class Result:
         from lifecast.inference_data import inference_data_of
 
         return inference_data_of(self._analysis, self._draws, self.targets, self.seed)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write one self-contained HTML file: the answer, the data, the fit and the diagnostics."""
+        from lifecast.reporting import write_report
+
+        write_report(self, path)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a netCDF file that `lifecast.load` and ArviZ can open."""
+        from lifecast.storage import save
+
+        save(self, path)
 
     @property
     def data(self) -> LifeData:
@@ -137,36 +156,3 @@ class Result:
 
     def _repr_html_(self) -> str:
         return self._summary().html()
-
-
-def conclude(analysis: Analysis, request: Request, draws: Draws | None) -> Result:
-    """Predict from the draws, or exactly if there are none, and check the answer."""
-    model = analysis.model
-    answers = exact = _answers(analysis, request, analysis.exact_posterior)
-    chains: dict[str, Mixing] = {}
-    cautions: list[str] = []
-    if draws is None:
-        check = check_exact(exact)
-    else:
-        chains = {name: mixing(draws.logs[model.family.parameters.index(name)]) for name in model.free}
-        answers = _answers(analysis, request, draws)
-        check, cautions = check_sampled(answers, exact, draws, analysis.quadrature, chains)
-    cautions += [f"A limit of {a.label} {BEYOND_FLOATING_POINT}" for a in answers if np.isinf(a.limits).any()]
-    predictions = pd.DataFrame(
-        [answer.limits for answer in answers], index=pd.Index([a.label for a in answers], name="target")
-    )
-    warnings = (*([] if check.passed else [check.message]), *cautions)
-    notes = (*analysis.observation.notes, *analysis.survey.notes)
-    return Result(check, warnings, notes, analysis, request, draws, predictions, chains)
-
-
-def _answers(analysis: Analysis, request: Request, posterior: Posterior) -> list[Answer]:
-    found = [_predictive(analysis, target, posterior) for target in request.targets]
-    return [
-        Answer(repr(target), predictive, predictive._limits(request.level))
-        for target, predictive in zip(request.targets, found, strict=True)
-    ]
-
-
-def _predictive(analysis: Analysis, target: Target, posterior: Posterior) -> Predictive:
-    return Predictive(target._law(analysis.observation, analysis.model), posterior)

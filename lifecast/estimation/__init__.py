@@ -1,0 +1,1 @@
+"""The papers' frequentist tools: maximum likelihood, simulation and goodness of fit."""

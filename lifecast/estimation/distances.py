@@ -1,0 +1,45 @@
+"""How far a distribution lies from the nonparametric estimate, over the ages where that is known.
+
+For a complete sample these are the classical Kolmogorov-Smirnov, Anderson-Darling and Pearson statistics.
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from lifecast.estimation.product_limit import Steps
+from lifecast.models.families.base import Family
+from lifecast.models.ops import NUMPY, Array, Logs, quiet
+
+
+def distances(steps: Steps, units: int, family: Family, logs: Logs, cells: int, skip_wall: bool) -> Array:
+    """`skip_wall` leaves out of Anderson-Darling the failure to which a Pareto scale was fitted."""
+    with quiet():
+        times = np.array([steps.start, steps.end])
+        hazards = np.where(times > 0, family.cumulative_hazard(NUMPY, np.log(times), logs), 0)
+        hazards = np.where(np.isinf(times), np.inf, hazards - hazards[0, 0])
+        fitted = -np.expm1(-hazards)
+        kept = (hazards[1] > hazards[0]) & ((hazards[0] > 0) | (steps.cdf == 0) | (not skip_wall))
+        anderson_darling = units * _weighted_squares(hazards[:, kept], steps.cdf[kept])
+        return np.array(
+            [np.abs(fitted - steps.cdf).max(), anderson_darling, units * _pearson(fitted, steps.cdf, cells)]
+        )
+
+
+def _weighted_squares(hazards: Array, level: Array) -> float:
+    """The integral of (level - u)^2 / (u (1 - u)) over each step, where u = 1 - exp(-hazard)."""
+    u = -np.expm1(-hazards)
+    antiderivative = special.xlogy(level**2, u) + np.where(level < 1, (1 - level) ** 2 * hazards, 0) - u
+    return float((antiderivative[1] - antiderivative[0]).sum())
+
+
+def _pearson(fitted: Array, level: Array, cells: int) -> float:
+    """Cells are equally likely up to the last age observed. A boundary inside a gap moves to its end."""
+    wanted = fitted[1, -1] * np.arange(1, cells + 1) / cells
+    step = np.searchsorted(fitted[1], wanted * (1 - 1e-12))
+    expected = np.diff(np.r_[0, np.maximum(wanted, fitted[0, step]), 1])
+    observed = np.diff(np.r_[0, level[step], 1])
+    if (observed[expected <= 0] > 1e-12).any():
+        return math.inf
+    return float(((observed - expected)[expected > 0] ** 2 / expected[expected > 0]).sum())

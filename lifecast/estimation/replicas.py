@@ -1,0 +1,83 @@
+"""Simulated data sets censored as the real one was."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from lifecast.errors import InputError
+from lifecast.estimation.simulation import run_test
+from lifecast.models.families.base import Family
+from lifecast.models.life_data import LifeData, merge_equal, oldest_age, row_kinds
+from lifecast.models.ops import NUMPY, Array, Logs, quiet
+from lifecast.models.schemes.base import Scheme
+
+Replicas = Callable[[], LifeData | None]
+"""Gives None for a sample with a time beyond the range of floating point."""
+
+
+def scheme_replicas(scheme: Scheme, family: Family, logs: Logs, rng: np.random.Generator) -> Replicas:
+    def replica() -> LifeData | None:
+        record = run_test(scheme, family, logs, rng)
+        return scheme._observe(record).data if np.isfinite(record).all() else None
+
+    return replica
+
+
+def fleet_replicas(data: LifeData, family: Family, logs: Logs, rng: np.random.Generator) -> Replicas:
+    """Field data have no scheme, so each unit is watched for as long as it was, or would have been.
+
+    A running unit keeps its age. A failed one draws the age to which it would have been watched from
+    the product-limit estimate of those ages (Davison and Hinkley, 1997, the conditional bootstrap).
+    """
+    seen, running, unseen = row_kinds(data)
+    if unseen.any():
+        raise InputError(
+            f"{data.count[unseen].sum():,} units failed unseen, and LifeData does not say when each was "
+            "inspected, so no sample like it can be simulated. Pass the counts with lc.Inspections."
+        )
+    ages, leaving = merge_equal(data.lower[running], data.count[running])
+    watched = _total_below(data.entry, data.count, ages, "right") - _total_below(
+        data.lower, data.count, ages, "left"
+    )
+    # A sentinel age stands for never leaving, where the oldest unit failed.
+    hazard = np.r_[0, np.cumsum(-np.log((1 - leaving / watched).clip(1e-300))), np.inf]
+    ages = np.r_[ages, np.inf if data.lower[seen].max() >= oldest_age(data) or not len(ages) else ages[-1]]
+    failed_at, failed_entry = (
+        np.repeat(column[seen], data.count[seen]) for column in (data.lower, data.entry)
+    )
+    so_far = hazard[np.searchsorted(ages[:-1], failed_at)]
+    entry = np.r_[data.entry[running], failed_entry]
+    count = np.r_[data.count[running], np.ones(len(failed_at), int)]
+
+    def hazard_at(times: Array) -> Array:
+        return np.where(times > 0, family.cumulative_hazard(NUMPY, np.log(times), logs), 0)
+
+    def replica() -> LifeData | None:
+        drawn = ages[np.searchsorted(hazard[1:], so_far + rng.standard_exponential(len(so_far)))]
+        until = np.r_[data.lower[running], drawn]
+        with quiet():
+            before = hazard_at(entry)
+            chance = np.where(np.isinf(until), 1, -np.expm1(before - hazard_at(until)))
+            failures = rng.binomial(count, chance)
+            unit = np.repeat(np.arange(len(count)), failures)
+            spent = -np.log1p(-chance[unit] * rng.random(len(unit)))
+            times = np.exp(family.log_time_at(before[unit] + spent, logs)).clip(entry[unit], until[unit])
+        if not np.isfinite(times).all():
+            return None
+        left = failures < count
+        return LifeData(
+            lower=np.r_[times, until[left]],
+            upper=np.r_[times, np.full(left.sum(), np.inf)],
+            count=np.r_[np.ones(len(times)), (count - failures)[left]],
+            entry=np.r_[entry[unit], entry[left]],
+        )
+
+    return replica
+
+
+def _total_below(
+    keys: Array, counts: np.typing.NDArray[np.int64], bounds: Array, side: Literal["left", "right"]
+) -> Array:
+    distinct, totals = merge_equal(keys, counts)
+    return np.r_[0, np.cumsum(totals)][np.searchsorted(distinct, bounds, side)]

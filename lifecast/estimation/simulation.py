@@ -1,0 +1,46 @@
+"""Run a life test on simulated units."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from lifecast import validation
+from lifecast.errors import InputError
+from lifecast.estimation.stated import all_stated_values
+from lifecast.models.families.base import Family
+from lifecast.models.families.catalogue import find_family
+from lifecast.models.ops import Array, Logs, quiet
+from lifecast.models.schemes.base import Scheme
+from lifecast.models.schemes.observe import checked
+
+
+def simulate(
+    scheme: Scheme,
+    *,
+    family: str | Family,
+    parameters: Mapping[str, float],
+    seed: int | np.random.Generator | None = None,
+) -> Array:
+    """Draw a lifetime for every unit, and return what the scheme would record of them.
+
+    That is the failure times seen, in increasing order, or for `Inspections` the counts.
+
+    >>> import lifecast as lc
+    >>> len(lc.simulate(lc.TypeII(n=20, failures=8), family="weibull", parameters={"shape": 2, "scale": 100}))
+    8
+    """
+    found, rng = find_family(family), validation.generator(seed)
+    stated = all_stated_values(parameters, found)
+    record = run_test(checked(scheme), found, list(np.log(list(stated.values()))), rng)
+    if not np.isfinite(record).all():
+        raise InputError(
+            f"Under {stated}, a simulated failure lies beyond the range of floating point. "
+            "Choose a lighter tail, or a scheme that stops at a fixed time."
+        )
+    return record
+
+
+def run_test(scheme: Scheme, family: Family, logs: Logs, rng: np.random.Generator) -> Array:
+    with quiet():
+        lifetimes = np.exp(family.log_time_at(np.sort(rng.standard_exponential(scheme.units)), logs))
+    return scheme._run(lifetimes, rng)
