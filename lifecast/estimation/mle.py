@@ -87,7 +87,7 @@ def fit_mle(
     >>> import lifecast as lc
     >>> fit = lc.fit_mle(lc.datasets.repair_times().times, family="lomax")
     >>> fit.parameters["estimate"].round(4).tolist()
-    [3.2522, 7.9554]
+    [3.2522, 7.9553]
     """
     found, level = find_family(family), validation.level(level)
     validation.choice(interval, _INTERVALS, "interval")

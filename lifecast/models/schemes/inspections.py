@@ -57,7 +57,7 @@ class Inspections(Scheme):
         ):
             if count > on_test:
                 raise InputError(
-                    f"Inspection {stage} found {count} failures, but only {on_test} units were still on test. "
+                    f"Inspection {stage} found {count} failures, but only {on_test} units were on test. "
                     "Count new failures, not running totals, or correct n and removals."
                 )
             if count:
