@@ -6,7 +6,7 @@ import numpy as np
 
 from lifecast.errors import InputError
 from lifecast.reading import dates, headings
-from lifecast.reading.cells import Cell, spell, without_plus
+from lifecast.reading.cells import Cell, has_plus, spell, without_plus
 from lifecast.reading.numerals import Floats, read_ages, read_bound
 from lifecast.reading.roles import Roles
 from lifecast.reading.states import State, States
@@ -17,7 +17,7 @@ Ages = tuple[Floats, Floats]
 def from_times(roles: Roles, states: States | None, decimal: str) -> Ages:
     column = roles["time"]
     times = read_ages(column, decimal, without_plus)
-    marked = column.convert(lambda cell: cell != without_plus(cell))
+    marked = column.convert(has_plus)
     if states is None:
         states = np.where(marked, State.RUNNING, State.FAILED)
     column.require(

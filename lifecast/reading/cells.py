@@ -53,9 +53,13 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
 
 
+def has_plus(cell: Cell) -> bool:
+    """Whether a time is marked as that of a running unit, as in ``120+``."""
+    return isinstance(cell, str) and cell.endswith("+")
+
+
 def without_plus(cell: Cell) -> Cell:
-    """A time without the mark that says its unit is still running, as in ``120+``."""
-    return cell[:-1].rstrip() if isinstance(cell, str) and cell.endswith("+") else cell
+    return cell.removesuffix("+").rstrip() if isinstance(cell, str) else cell
 
 
 def is_missing(cell: Cell) -> bool:

@@ -18,7 +18,7 @@ def describe(table: Table, roles: Roles, legend: str, conventions: Sequence[str]
         if role in roles:
             parts.append(f"{role} from {roles[role]}" + (f" ({remarks[role]})" if remarks.get(role) else ""))
     unused = [column for column in table.columns if column not in roles.values()]
-    if unused and "time" in roles and "status" not in roles:
+    if unused and "time" in roles and not {"status", "removals"} & roles.keys():
         parts.append("no status column")
     parts += [*conventions, *table.notes]
     return "; ".join([*parts, f"not used: {listing(unused)}"] if unused else parts)

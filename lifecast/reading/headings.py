@@ -32,11 +32,11 @@ _COUNT_FILLER = _vocabulary("of in state unit units items parts cases observatio
 _REMOVALS = _vocabulary("removals removal removed withdrawn withdrawals")
 _FAILED = _vocabulary("failed failure fail event dead death died")
 _FAILURES = _vocabulary("failures fails events deaths")
-_RUNNING = _vocabulary("censored suspended suspension running survived")
-_SURVIVORS = _vocabulary("suspensions survivors")
+_SUSPENDED = _vocabulary("censored suspended suspension")
+_RUNNING = _SUSPENDED | _vocabulary("running survived")
 _STATUS = _vocabulary("status state delta censor censoring cens outcome")
 _FLAG_FILLER = _vocabulary("is has flag indicator observed right")
-_CAUSE = _vocabulary("mode cause result condition observed")
+_CAUSE = _vocabulary("mode cause result condition")
 _LABEL = _vocabulary(
     "id serial sex gender group grp batch lot plant site vendor supplier model treatment arm"
 )
@@ -94,32 +94,36 @@ def is_count(heading: str) -> bool:
 
 def may_be_count(heading: str) -> bool:
     found = _words(heading)
-    number_of = bool(found & _NUMBER and "of" in found) or "units" in found
-    return number_of or bool(found & _COUNT) or found in ({"number"}, {"weight"}, {"weights"})
+    number_of = bool(found & _NUMBER and "of" in found)
+    alone = found in ({"number"}, {"weight"}, {"weights"})
+    return is_count(heading) or number_of or alone or bool(found & (_COUNT | {"units"}))
 
 
 def is_removals(heading: str) -> bool:
     return _only(heading, _REMOVALS, _NUMBER | _COUNT | _COUNT_FILLER)
 
 
+def may_flag_removal(heading: str) -> bool:
+    """Under these a 1 may say that the row's own unit was removed, and not one other."""
+    return _words(heading) in ({"removed"}, {"removal"}, {"withdrawn"})
+
+
 def may_be_removals(heading: str) -> bool:
     found = _words(heading)
-    return bool(found & (_REMOVALS | _SURVIVORS)) or found in ({"r"}, {"ri"}, {"r", "i"})
+    return bool(found & (_REMOVALS | {"suspensions", "survivors"})) or found in ({"r"}, {"ri"}, {"r", "i"})
 
 
 def may_count_failures(heading: str) -> bool:
     return _only(heading, _FAILED | _FAILURES, _NUMBER | _COUNT | _COUNT_FILLER)
 
 
-def may_count_survivors(heading: str) -> bool:
-    return _only(heading, _RUNNING | _SURVIVORS, _NUMBER | _COUNT | _COUNT_FILLER)
+def may_count_suspensions(heading: str) -> bool:
+    return _only(heading, _SUSPENDED | {"suspensions"}, _NUMBER | _COUNT | _COUNT_FILLER)
 
 
 def is_status(heading: str) -> bool:
     found = _words(heading)
-    return bool(found & (_STATUS | _FAILED | _RUNNING)) and not found & (
-        _CAUSE - {"observed"} | _TIME | {"date"}
-    )
+    return bool(found & (_STATUS | _FAILED | _RUNNING)) and not found & (_CAUSE | _TIME | {"date", "rate"})
 
 
 def may_be_status(heading: str) -> bool:

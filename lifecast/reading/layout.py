@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
 
 from lifecast.errors import InputError
 from lifecast.reading import headings
-from lifecast.reading.cells import Cell, is_date, is_value, spell, words
+from lifecast.reading.cells import Cell, is_date, is_numeric, is_value, spell, words
 from lifecast.reading.states import is_state_word
 from lifecast.reading.table import Column
 
@@ -19,16 +19,21 @@ TOP_ROWS = 300
 
 _RULE = re.compile(r"[-=_+:| ]{3,}")
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
+_UNITS = headings.UNITS | headings.UNITS_WHEN_ALONE | {"unit", "units", "pcs"}
 _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median"}
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The headings, if any, and the indices of their row and of the first row of data."""
+    """The headings, if any, and the indices of their row and of the first row of data.
+
+    ``given`` is whether the user said where the headings are.
+    """
 
     names: tuple[str, ...] | None
     heading: int | None
     start: int
+    given: bool = False
 
 
 def locate(rows: Sequence[Row], header: int | None) -> Layout:
@@ -41,7 +46,7 @@ def locate(rows: Sequence[Row], header: int | None) -> Layout:
             raise InputError(
                 f"header is {header}, but that row is empty. Pass the row of the headings, from 1."
             )
-        return _below(rows, heading)
+        return replace(_below(rows, heading), given=True)
     start = _first_data_row(rows[:TOP_ROWS])
     above = [index for index in range(start) if not is_rule(rows[index][1])]
     if not above:
@@ -50,7 +55,9 @@ def locate(rows: Sequence[Row], header: int | None) -> Layout:
         return _below(rows, above[-2])
     cells = rows[above[-1]][1]
     too_narrow = all(_width(cells) < _width(body) for _, body in rows[start : start + TOP_ROWS])
-    return Layout(None, None, start) if too_narrow and not _known(cells) else _below(rows, above[-1])
+    if too_narrow and not _known(cells):  # a title above a table with no headings
+        return Layout(None, None, start)
+    return _below(rows, above[-1])
 
 
 def to_columns(rows: Sequence[Row], layout: Layout, padding: Cell) -> tuple[list[Column], list[str]]:
@@ -59,6 +66,8 @@ def to_columns(rows: Sequence[Row], layout: Layout, padding: Cell) -> tuple[list
     if not body:
         raise InputError("There are no rows of data. Check that the file was saved whole.")
     _refuse_summaries(body)
+    if not layout.given:
+        _refuse_earlier_table(rows[: layout.start])
     numbers = [number for number, _ in body]
     names = dict(enumerate(layout.names or ()))
     filled = {index for _, cells in body for index, cell in enumerate(cells) if cell != ""}
@@ -71,11 +80,12 @@ def to_columns(rows: Sequence[Row], layout: Layout, padding: Cell) -> tuple[list
         )
         for index in sorted(filled | {index for index, name in names.items() if name})
     ]
+    first = numbers[0] if layout.heading is None else rows[layout.start - 1][0] + 1
     skipped = {
         "title or unit": sum(not is_rule(cells) for _, cells in rows[: layout.start]) - bool(names),
-        "blank": numbers[-1] - numbers[0] + 1 - len(numbers),
+        "blank": numbers[-1] - first + 1 - len(numbers),
     }
-    return columns, [f"{n:,} {kind} row{'s' * (n > 1)} skipped" for kind, n in skipped.items() if n]
+    return columns, [f"{n:,} {kind} row{'s' * (n > 1)} skipped" for kind, n in skipped.items() if n > 0]
 
 
 def is_rule(cells: Sequence[Cell]) -> bool:
@@ -122,16 +132,16 @@ def _below(rows: Sequence[Row], heading: int) -> Layout:
 
 
 def _gives_units(cells: Sequence[Cell]) -> bool:
-    def is_unit(text: str) -> bool:
-        unit = " ".join(words(text))
-        named = unit in headings.UNITS | headings.UNITS_WHEN_ALONE | {"unit", "units", "pcs"}
-        return (named and not is_state_word(text)) or (
-            bool(_BRACKETED.fullmatch(text)) and not is_value(unit)
-        )
+    """Whether a row holds only units, with a dash or nothing for a column that has none."""
+    lost_time = len(cells) == 1 and cells[0] == "-"
+    return not lost_time and all(cell in ("", "-") or _is_unit(str(cell)) for cell in cells)
 
-    return any(is_unit(str(cell)) for cell in cells) and all(
-        cell in ("", "-") or is_unit(str(cell)) for cell in cells
-    )
+
+def _is_unit(text: str) -> bool:
+    unit = " ".join(words(text))
+    if _BRACKETED.fullmatch(text):
+        return not is_value(unit)
+    return unit in _UNITS and not is_state_word(text)
 
 
 def _refuse_summaries(body: Sequence[Row]) -> None:
@@ -140,6 +150,16 @@ def _refuse_summaries(body: Sequence[Row]) -> None:
         if " ".join(words(str(first))) in _SUMMARIES:
             raise InputError(
                 f"Row {number} begins with {spell(first)}, so it is not a unit. Remove that row."
+            )
+
+
+def _refuse_earlier_table(titles: Sequence[Row]) -> None:
+    for (number, above), (_, below) in pairwise(titles):
+        headed = _known(above) and not any(map(is_value, above)) and _width(above) == _width(below)
+        if headed and is_numeric(next(cell for cell in below if cell != "")):
+            raise InputError(
+                f"Row {number} heads one table, and another follows it. "
+                "Merge the two, or pass header= with the row of the last one's headings."
             )
 
 

@@ -82,6 +82,8 @@ def _read_numbers(
         bare = prepare(cell)
         if isinstance(bare, float):
             return bare
+        if bare.replace(decimal, "", 1).isdecimal():  # most cells, and much quicker than the pattern
+            return float(bare.replace(decimal, "."))
         if number.fullmatch(bare):
             return float(bare.translate(to_python))
         if is_missing(bare):

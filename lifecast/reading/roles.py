@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from lifecast.errors import InputError
-from lifecast.reading import headings, options
-from lifecast.reading.cells import Cell, is_date, is_numeric, is_value, without_plus, words
-from lifecast.reading.states import code, is_state_word, looks_like_states, read_states
+from lifecast.reading import clues, headings, options
+from lifecast.reading.cells import has_plus, is_date
+from lifecast.reading.states import read_states
 from lifecast.reading.table import Column, listing, matching
 from lifecast.validation import show
 
@@ -28,6 +28,9 @@ def assign_roles(
     taken = [*roles.values(), *dict.fromkeys(ignored)]
     if twice := next((column for column in taken if taken.count(column) > 1), None):
         raise InputError(f"{twice} is chosen by two options. Give each option its own column.")
+
+    if any(names) and not names[0] and clues.numbers_the_rows(columns[0]):
+        taken.append(columns[0])  # the index that pandas and R write
 
     search = _Search([column for column in columns if column not in taken], roles)
     search.find_ages(dated)
@@ -63,84 +66,86 @@ class _Search:
 
     def find_ages(self, dated: bool) -> None:
         """A time, two bounds, or dates."""
-        dated = dated or bool({"start", "end"} & self.roles.keys())
+        asked = {*self.roles, "as_of"} if dated else {*self.roles}
+        ways = [way for way in _WAYS_TO_GIVE_AGES if asked.intersection(way)]
+        if len(ways) > 1:
+            raise InputError("Pass time=, or lower= and upper=, or start=, end= and as_of=; not a mixture.")
         candidates = {
             "time": self._numeric(headings.is_time),
             "lower": self._named(headings.is_lower),
             "upper": self._named(headings.is_upper),
-            "start": [c for c in self._named(headings.is_start_date) if dated or c.holds(is_date)],
-            "end": [c for c in self._named(headings.is_end_date) if c.holds(is_date) or not c.sample],
+            "start": self._dated(headings.is_start_date),
+            "end": self._dated(headings.is_end_date),
             "as_of": self._named(headings.is_as_of_date),
         }
-        asked = {*self.roles, "as_of"} if dated else {*self.roles}
-        ways = [way for way in _WAYS_TO_GIVE_AGES if asked.intersection(way)]
-        if len(ways) > 1:
-            raise InputError(
-                "Pass time=, or lower= and upper=, or start= with end= and as_of=; not a mixture."
-            )
         ways = ways or [way for way in _WAYS_TO_GIVE_AGES if all(candidates[role] for role in way[:2])]
         if len(ways) > 1:
-            offers = (" and ".join(f"{role}={candidates[role][0].argument}" for role in w[:2]) for w in ways)
+            offers = (
+                " and ".join(f"{role}={candidates[role][0].argument}" for role in way[:2]) for way in ways
+            )
             raise InputError(f"The columns give ages in more than one way. Pass {', or '.join(offers)}.")
         for role in ways[0] if ways else ():
             self._take(role, candidates[role])
             if role not in self.roles and role != "as_of":
+                kind = "dates" if role in ("start", "end") else "ages"
                 raise InputError(
-                    f"No column is clearly the {role} one. Pass {role}=, from {listing(self.free)}."
+                    f"Found no column of {role} {kind}. Pass {role}=, one of {listing(self.free)}."
                 )
 
     def find_counts(self, failed: object) -> None:
-        counts = self._numeric(headings.is_count)
-        self._take("count", [column for column in counts if not _numbers_the_rows(column)])
-        self._take("removals", self._numeric(headings.is_removals))
-        if failed is not None or {"status", "count"} & self.roles.keys():
-            return
+        self._take("count", self._amounts(headings.is_count))
         # In a life table "failed" and "suspended" hold numbers of units, not codes for one unit's state.
-        failures = self._numeric(headings.may_count_failures)
-        survivors = self._numeric(headings.may_count_survivors)
-        paired = "removals" in self.roles or bool(survivors)
-        if failures and paired and any(_exceeds(column, 1) for column in failures + survivors):
+        settled = failed is not None or bool({"status", "count"} & self.roles.keys())
+        failures = [] if settled else self._numeric(headings.may_count_failures)
+        removals = self._numeric(headings.is_removals)
+        withdrawn = removals or self._numeric(headings.may_count_suspensions)
+        paired = bool(withdrawn) or "removals" in self.roles
+        # Another column of numbers might hold the units that did not fail.
+        alone = "lower" in self.roles and failures == list(filter(clues.holds_numbers, self.free))
+        if failures and paired and any(clues.exceeds(column, 1) for column in failures + withdrawn):
             self._take("count", failures)
-            self._take("removals", survivors)
-        elif "lower" in self.roles:
-            self._take("count", [column for column in failures if _exceeds(column, 2)])
+            self._take("removals", withdrawn)
+        elif alone and any(clues.exceeds(column, 2) for column in failures):
+            self._take("count", failures)
+        self._take(
+            "removals", [c for c in removals if clues.exceeds(c, 1) or not headings.may_flag_removal(c.name)]
+        )
 
     def find_entry(self) -> None:
-        for column in self._named(headings.is_truncation):
-            if {"right", "interval"} & {
-                word for text in (column.name, *column.sample) for word in words(str(text))
-            }:
-                raise InputError(
-                    f"{column} marks right or interval truncation, and only late entry can be modelled. "
-                    f"Remove those rows, or pass ignore={column.argument} if it means something else."
-                )
-        self._take("entry", [c for c in self._numeric(headings.is_entry) if not _numbers_the_rows(c)])
+        if column := next(filter(clues.marks_other_truncation, self.free), None):
+            raise InputError(
+                f"{column} marks right or interval truncation, and only late entry can be modelled. "
+                f"Remove those rows, or pass ignore={column.argument} if it means something else."
+            )
+        self._take("entry", self._amounts(headings.is_entry))
 
     def find_status(self, failed: object) -> None:
         if "status" in self.roles:
             return
-        candidates = [column for column in self.free if _is_status(column)]
+        candidates = list(filter(clues.is_status, self.free))
         if failed is not None:
-            candidates = candidates or [column for column in self.free if _may_be_status(column)]
+            candidates = candidates or list(filter(clues.may_be_status, self.free))
             if not candidates:
                 raise InputError(
                     f"failed is {show(failed)}, but no column clearly holds states. Pass status=."
                 )
-        self._take(
-            "status", candidates[:1] if len(candidates) > 1 and _agree(candidates, failed) else candidates
-        )
+        interchangeable = len(candidates) > 1 and _agree(candidates, failed)
+        self._take("status", candidates[:1] if interchangeable else candidates)
 
     def find_lone_time(self) -> None:
         """A column that no heading describes is the time if nothing else is left."""
         if {"time", "lower", "start"} & self.roles.keys():
             return
-        left = [column for column in self.free if column.name or not _numbers_the_rows(column)] or self.free
-        named = [column for column in left if headings.is_time(column.name) and not column.holds(is_date)]
-        if len(left) == 1 and not named and _could_be_time(left[0]):
-            named = left
-        self._take("time", named)
+        # Text under such a heading is taken too, so that the error names its first bad cell.
+        named = [column for column in self._named(headings.is_time) if not column.holds(is_date)]
+        alone = len(self.free) == 1 and clues.may_be_time(self.free[0])
+        self._take("time", self.free if alone else named)
         if "time" not in self.roles:
-            hint = "" if any(column.name for column in left) else " If 12,5 is one number, pass decimal=','."
+            hint = (
+                ""
+                if any(column.name for column in self.free)
+                else " If 12,5 is one number, pass decimal=','."
+            )
             raise InputError(
                 f"No column is clearly the time among {listing(self.free or self.roles.values())}. "
                 "Pass time=, lower= and upper=, or start= and end= for dates, by name or position from 1; "
@@ -149,30 +154,38 @@ class _Search:
 
     def refuse_doubtful(self) -> None:
         """Leaving out a status, a count or an entry age gives a wrong answer that looks right."""
-        marked = "time" in self.roles and any(
-            cell != without_plus(cell) for cell in self.roles["time"].distinct
-        )
-        states_known = marked or bool({"lower", "start", "removals"} & self.roles.keys())
-        counts = self._numeric(lambda name: headings.is_count(name) or headings.may_be_count(name))
+        has_status = "status" in self.roles
+        states_known = bool({"status", "lower", "start", "removals"} & self.roles.keys())
+        states_known = states_known or any(map(has_plus, self.roles["time"].distinct))
+        failures = [] if has_status else self._numeric(headings.may_count_failures)
         doubts = {
-            "removals": [] if "status" in self.roles else self._numeric(headings.may_be_removals),
-            "status": [] if states_known else [column for column in self.free if _may_be_status(column)],
-            "count": counts + [c for c in self._numeric(headings.may_count_failures) if _exceeds(c, 1)],
+            "removals": self._numeric(headings.is_removals if has_status else headings.may_be_removals),
+            "count": self._numeric(headings.may_be_count)
+            + [column for column in failures if states_known or clues.exceeds(column, 1)],
+            "status": [] if states_known else list(filter(clues.may_be_status, self.free)),
             "entry": self._numeric(headings.may_be_entry),
         }
         for role, columns in doubts.items():
             if role not in self.roles and columns:
                 name = columns[0].argument
+                coding = " and failed= with the value that means failed" if role == "status" else ""
                 raise InputError(
-                    f"{columns[0]} may be the {role} column, which would change the answer. "
-                    f"Pass {role}={name} if it is, or ignore={name} if it is not."
+                    f"The {role} column may be {columns[0]}, which would change the answer. "
+                    f"If it is, pass {role}={name}{coding}; if not, pass ignore={name}."
                 )
 
     def _named(self, heading_fits: Callable[[str], bool]) -> list[Column]:
         return [column for column in self.free if heading_fits(column.name)]
 
     def _numeric(self, heading_fits: Callable[[str], bool]) -> list[Column]:
-        return [column for column in self._named(heading_fits) if _holds_numbers(column)]
+        return [column for column in self._named(heading_fits) if clues.holds_numbers(column)]
+
+    def _amounts(self, heading_fits: Callable[[str], bool]) -> list[Column]:
+        """Under "n" or "Entry", 1, 2, 3 may only number the rows."""
+        return [column for column in self._numeric(heading_fits) if not clues.numbers_the_rows(column)]
+
+    def _dated(self, heading_fits: Callable[[str], bool]) -> list[Column]:
+        return [column for column in self._named(heading_fits) if column.holds(is_date) or not column.sample]
 
     def _take(self, role: str, candidates: list[Column]) -> None:
         candidates = [column for column in candidates if column in self.free]
@@ -185,48 +198,6 @@ class _Search:
             )
         self.roles[role] = candidates[0]
         self.free.remove(candidates[0])
-
-
-def _holds_numbers(column: Column) -> bool:
-    """Damaged numbers count too, so that they are reported and their column is not passed over."""
-
-    def is_number(cell: Cell) -> bool:
-        return not is_date(cell) and (is_value(cell) or str(cell)[0].isdecimal())
-
-    return not column.sample or column.holds(is_number)
-
-
-def _numbers_the_rows(column: Column) -> bool:
-    first = code(column.cells[0])
-    if len(column.cells) < 3 or first not in ("0", "1"):
-        return False
-    return all(code(cell) == str(number) for number, cell in enumerate(column.cells, int(first)))
-
-
-def _exceeds(column: Column, limit: int) -> bool:
-    small = {str(number) for number in range(limit + 1)}
-    return any(is_numeric(cell) and code(cell) not in small for cell in column.sample)
-
-
-def _could_be_time(column: Column) -> bool:
-    # A "heading" with a digit in it may be the first time, mistyped.
-    plain = not any(map(str.isdecimal, column.name)) and not headings.is_label(column.name)
-    bound = headings.is_lower(column.name) or headings.is_upper(column.name)
-    return plain and not bound and not headings.may_be_entry(column.name) and _holds_numbers(column)
-
-
-def _is_status(column: Column) -> bool:
-    if headings.is_label(column.name) or headings.is_truncation(column.name) or column.holds(is_date):
-        return False
-    return headings.is_status(column.name) or (bool(column.sample) and all(map(is_state_word, column.sample)))
-
-
-def _may_be_status(column: Column) -> bool:
-    if headings.is_label(column.name) or headings.is_truncation(column.name):
-        return False
-    return headings.may_be_status(column.name) or (
-        looks_like_states(column) and not _numbers_the_rows(column)
-    )
 
 
 def _agree(columns: list[Column], failed: object) -> bool:

@@ -49,13 +49,6 @@ def is_state_word(cell: Cell) -> bool:
     return code(cell) in _WORDS
 
 
-def looks_like_states(column: Column) -> bool:
-    """Whether the cells alone suggest states: flags, the codes 1 and 2, or some known word."""
-    codes = set(map(code, column.sample))
-    flags = codes <= {"0", "1"} or codes <= _YES_OR_NO.keys() or codes in ({"1", "2"}, {"0", "1", "2"})
-    return bool(codes) and (flags or bool(codes & _WORDS.keys()))
-
-
 def read_states(column: Column, failed: object) -> tuple[States, str]:
     """The state of each row, and for the echo what was taken to mean what, unless that is plain."""
     column.require_whole()

@@ -49,9 +49,10 @@ class Column:
         return any(map(kind, self.sample))
 
     def convert(self, parse: Callable[[Cell], Any]) -> NDArray[Any]:
-        """Parse every row, at the cost of parsing each different cell once."""
-        parsed = {cell: parse(cell) for cell in self.distinct}
-        return np.array([parsed[cell] for cell in self.cells])
+        """Parse every row. Where cells mostly repeat, each different one is parsed once."""
+        if 2 * len(self.distinct) < len(self.cells):
+            parse = {cell: parse(cell) for cell in self.distinct}.__getitem__
+        return np.array(list(map(parse, self.cells)))
 
     def fault(self, cell: Cell, cure: str) -> InputError:
         """An error about the first row that holds this cell."""

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from lifecast.errors import InputError
@@ -51,16 +51,15 @@ def _split(lines: Sequence[str], separator: str) -> Iterator[Row]:
                 yield number, cells
         return
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
-    number = 1
+    number = 0
     try:
-        for fields in reader:
+        for number, fields in enumerate(reader, 1):
             if reader.line_num > number:
                 _refuse_swallowed_rows(number, fields, separator)
             if any(cells := tuple(map(str.strip, fields))):
                 yield number, cells
-            number = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"Row {number} cannot be split into cells: {error}. Check its quotes.") from None
+        raise InputError(f"Row {number + 1} cannot be split into cells: {error}. Check its quotes.") from None
 
 
 @dataclass(frozen=True)
@@ -125,22 +124,24 @@ def _list_on_one_line(lines: Sequence[str]) -> list[Row] | None:
 
 
 def _line_up(lines: Sequence[str], rows: list[Row], layout: Layout) -> tuple[list[Row], Layout]:
-    """Gaps do not show an empty cell, so rows of unequal length must stand in fixed-width columns."""
+    """Gaps show neither an empty cell nor a heading of two words, but fixed-width columns show both."""
     body = rows[layout.start :]
-    widths = [len(cells) for _, cells in body]
-    width = len(layout.names) if layout.names else max(widths, default=0)
-    uneven = next((row for row in body if len(row[1]) != width), None)
-    if uneven is None:
-        return rows, layout
-    if layout.heading is not None:
-        numbers = [number for number, _ in (rows[layout.heading], *body)]
-        if cut := cut_at_gutters([(number, lines[number - 1].expandtabs()) for number in numbers]):
-            names = tuple(map(str, cut[0][1]))
-            return rows[: layout.start] + cut[1:], Layout(names, layout.heading, layout.start)
-    raise InputError(
-        f"Row {uneven[0]} is {show(lines[uneven[0] - 1].strip())}, which does not line up with the {width} "
-        "columns of the table. Write NA in each empty cell, or separate the cells with commas."
-    )
+    width = len(layout.names) if layout.names else max((len(cells) for _, cells in body), default=0)
+    uneven = next((number for number, cells in body if len(cells) != width), None)
+    if layout.heading is not None and body:
+        measured = [rows[layout.heading], *(body if uneven else body[:TOP_ROWS])]
+        if cut := cut_at_gutters([(number, lines[number - 1].expandtabs()) for number, _ in measured]):
+            aligned = replace(layout, names=tuple(map(str, cut[0][1])))
+            if uneven:
+                return rows[: layout.start] + cut[1:], aligned
+            if cut[1:] == measured[1:]:
+                return rows, aligned
+    if uneven:
+        raise InputError(
+            f"Row {uneven} is {show(lines[uneven - 1].strip())}, which does not line up with the {width} "
+            "columns of the table. Write NA in each empty cell, or separate the cells with commas."
+        )
+    return rows, layout
 
 
 def _refuse_overflow(body: Sequence[Row], names: Sequence[str]) -> None:
