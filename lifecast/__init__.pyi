@@ -18,6 +18,7 @@ from .models.schemes.progressive import (
 )
 from .models.schemes.ranked import Complete, DoublyCensored, MidCensored, MultiplyTypeII, TypeII
 from .models.schemes.timed import Hybrid, TypeI, UnifiedHybrid
+from .outside_draws import Forecast, predict_from_draws
 from .prediction.targets import FailureCount, FutureSample, NextFailure, SameSample, Withdrawn
 from .reading import read
 from .result import Result
@@ -33,6 +34,7 @@ __all__ = [
     "DoublyCensored",
     "FailureCount",
     "FirstFailure",
+    "Forecast",
     "FutureSample",
     "Gamma",
     "GammaGamma",
@@ -66,6 +68,7 @@ __all__ = [
     "goodness_of_fit",
     "load",
     "plots",
+    "predict_from_draws",
     "read",
     "simulate",
     "study",

@@ -7,6 +7,7 @@ from lifecast.analysis import Analysis
 from lifecast.inference.diagnostics import Mixing, mixing
 from lifecast.inference.draws import Draws
 from lifecast.models.life_data import oldest_age
+from lifecast.models.observation import Observation
 from lifecast.prediction.cross_check import check_exact, check_sampled
 from lifecast.prediction.predictive import Answer
 from lifecast.prediction.predictive_count import PredictiveCount
@@ -30,20 +31,12 @@ def conclude(analysis: Analysis, request: Request, draws: Draws | None) -> Resul
         chains = {name: mixing(draws.logs[model.family.parameters.index(name)]) for name in model.free}
         answers = [Answer.of(label, law, draws, level) for label, law in laws]
         check, cautions = check_sampled(answers, exact, draws, analysis.quadrature, chains)
-    cautions += [f"A limit of {a.label} {BEYOND_FLOATING_POINT}" for a in answers if np.isinf(a.limits).any()]
-    warnings = (*([] if check.passed else [check.message]), *cautions)
-    remarks = [
-        *analysis.observation.notes,
-        *analysis.survey.notes,
-        model.family.caveat,
-        *(law.approximation[1] for _, law in laws),
-        _extrapolation(answers, oldest_age(model.data)),
-    ]
-    notes = tuple(dict.fromkeys(filter(None, remarks)))
-    return Result(check, warnings, notes, analysis, request, draws, _predictions(answers, level), chains)
+    warnings = (*([] if check.passed else [check.message]), *cautions, *beyond_floating_point(answers))
+    notes = (*analysis.survey.notes, *notes_on(answers, analysis.observation))
+    return Result(check, warnings, notes, analysis, request, draws, prediction_table(answers, level), chains)
 
 
-def _predictions(answers: list[Answer], level: float) -> pd.DataFrame:
+def prediction_table(answers: list[Answer], level: float) -> pd.DataFrame:
     labels = pd.Index([answer.label for answer in answers], name="target")
     table = pd.DataFrame([answer.limits for answer in answers], index=labels)
     if any(isinstance(answer.predictive, PredictiveCount) for answer in answers):
@@ -54,6 +47,21 @@ def _predictions(answers: list[Answer], level: float) -> pd.DataFrame:
             for _, predictive, limits in answers
         ]
     return table
+
+
+def beyond_floating_point(answers: list[Answer]) -> list[str]:
+    return [f"A limit of {a.label} {BEYOND_FLOATING_POINT}" for a in answers if np.isinf(a.limits).any()]
+
+
+def notes_on(answers: list[Answer], observation: Observation) -> tuple[str, ...]:
+    laws = [answer.predictive._law for answer in answers]
+    remarks = [
+        *observation.notes,
+        laws[0].model.family.caveat,
+        *(law.approximation[1] for law in laws),
+        _extrapolation(answers, oldest_age(observation.data)),
+    ]
+    return tuple(dict.fromkeys(filter(None, remarks)))
 
 
 def _extrapolation(answers: list[Answer], oldest: float) -> str | None:

@@ -44,7 +44,7 @@ def marginal_quantiles(quadrature: Quadrature, name: str) -> Quantiles:
     model, table = quadrature.survey.model, MarginalTable(quadrature, name)
 
     def curve(values: Array) -> tuple[Array, Array]:
-        cdf, density = table.evaluate(np.log(values))
+        cdf, density = table.evaluate(np.log(values.clip(1e-320)))
         return np.array([cdf, 1 - cdf, density]), np.full((3, len(values)), 1e-14)
 
     with quiet():

@@ -23,6 +23,8 @@ class PriorDensity:
     known: Mapping[str, float]
     link: Link
     description: str
+    is_stated: bool = True
+    """False where it only stands in for the prior behind draws that were made elsewhere."""
 
     @cached_property
     def constants(self) -> Array:

@@ -6,7 +6,7 @@ a single peak. With one free parameter there is only an inner one.
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -37,6 +37,15 @@ class Ridge(NamedTuple):
     log_mass: Array
     centre: Array
     width: Array
+
+
+class Located(Protocol):
+    """A model, and some points at which its posterior lives."""
+
+    @property
+    def model(self) -> Model: ...
+
+    def probes(self) -> Logs: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from lifecast.inference.diagnostics import Mixing, effective_size
+from lifecast.inference.diagnostics import Mixing, effective_size, poor_mixing
 from lifecast.inference.draws import Draws
 from lifecast.inference.quadrature import Quadrature
 from lifecast.models.ops import Array, quiet
@@ -21,9 +21,6 @@ from lifecast.prediction.limits import Limits
 from lifecast.prediction.predictive import Answer
 
 _FALSE_ALARMS = 2e-5  # per run, in theory; the promise is 1e-3, since the errors are themselves estimates
-_WORST_R_HAT = 1.05
-_FEWEST_EFFECTIVE_DRAWS = 200
-_MOST_DIVERGENT = 0.01
 _TOLERANCES = np.array([1e-6, 1e-6, 1e-6, 1e-5, 1e-5])
 
 
@@ -86,8 +83,9 @@ def check_sampled(
         exact, sampled=[a.limits for a in sampled], analytic=[a.limits for a in exact], mcse=mcse, z=z
     )
     reference, worst = _reference(exact), float(np.abs(z).max())
-    failure = _poor_mixing(draws, mixing)
-    if failure is None and not worst <= threshold:
+    if failure := poor_mixing(draws, mixing):
+        failure += ' Or use method="exact".'
+    elif not worst <= threshold:
         label, limit = table.index[int(np.argmax(np.abs(z)))]
         failure = (
             f"the sampled {limit} of {label} is {worst:.1f} Monte Carlo errors from the {reference}, "
@@ -134,21 +132,6 @@ def _compare(
             error / np.maximum(tail, 1e-9),
         )
     return found
-
-
-def _poor_mixing(draws: Draws, mixing: Mapping[str, Mixing]) -> str | None:
-    cure = 'Run again with more draws and tune, or use method="exact".'
-    for name, chain in mixing.items():
-        ess = min(chain.ess_bulk, chain.ess_tail)
-        if not (chain.r_hat <= _WORST_R_HAT and ess >= _FEWEST_EFFECTIVE_DRAWS):
-            return (
-                f"the run is too short or too badly mixed to judge. For {name}, R-hat is {chain.r_hat:.3f} "
-                f"(at most {_WORST_R_HAT} is needed) and the effective sample size is {ess:.0f} "
-                f"(at least {_FEWEST_EFFECTIVE_DRAWS}). {cure}"
-            )
-    if "diverging" in draws.stats and (share := draws.stats["diverging"].mean()) > _MOST_DIVERGENT:
-        return f"{share:.0%} of the draws diverged, so part of the posterior was not explored. {cure}"
-    return None
 
 
 def _reference(answers: list[Answer]) -> str:

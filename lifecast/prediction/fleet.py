@@ -10,7 +10,7 @@ from lifecast.models.condensing import RESOLUTIONS, condense
 from lifecast.models.families.base import Family
 from lifecast.models.observation import Observation
 from lifecast.models.ops import NUMPY, Array, Logs, quiet
-from lifecast.models.survey import Survey
+from lifecast.models.survey import Located
 
 _BLOCK = 131_072  # points times ages evaluated at once
 _CONDENSING_ERROR = 1e-9
@@ -28,7 +28,9 @@ class Fleet:
     note: str | None = None
 
     @classmethod
-    def of(cls, observation: Observation, survey: Survey, waits: Callable[["Fleet", Logs], Array]) -> "Fleet":
+    def of(
+        cls, observation: Observation, survey: Located, waits: Callable[["Fleet", Logs], Array]
+    ) -> "Fleet":
         """Many ages are condensed, and the error measured at the `waits` that matter for each point."""
         ages, sizes = observation.running_ages, observation.running_counts
         fleet = whole = cls(survey.model.family, ages, sizes, float(ages[-1]))

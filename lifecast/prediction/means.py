@@ -18,10 +18,11 @@ _LOG_ODDS = np.array([-21.0, -10, -4, 0, 4, 10, 17, 25])
 def tail_power(law: TimeLaw) -> float:
     """The predictive survival function falls like 1/t to this power. The mean is finite above 1."""
     tails = heaviest_tails(law.model)
-    if tails is None:
+    if tails is None or not law.model.prior.is_stated:
+        unknown = f"the {law.model.family.name} family" if tails is None else "the prior behind these draws"
         raise InputError(
-            f"The tails of the {law.model.family.name} family are not known, so neither is whether the mean "
-            "is finite. Use the median, or mean(horizon)."
+            f"The tails of {unknown} are not known, so neither is whether the mean is finite. "
+            "Use the median, or mean(horizon)."
         )
     return min(tails.late * law.last_at_risk, scale_moment_limit(law.model))
 

@@ -10,7 +10,7 @@ import numpy as np
 from lifecast import validation
 from lifecast.errors import InputError
 from lifecast.models.observation import Group, Observation
-from lifecast.models.survey import Survey
+from lifecast.models.survey import Located
 from lifecast.prediction.fleet import Fleet
 from lifecast.prediction.fleet_laws import Count, Wait, typical_waits
 from lifecast.prediction.hazard_laws import Ordinary
@@ -26,7 +26,7 @@ class Target(ABC):
         """Find the units that this is about, or raise `InputError`."""
 
     @abstractmethod
-    def _law(self, observation: Observation, survey: Survey) -> TimeLaw | Count: ...
+    def _law(self, observation: Observation, survey: Located) -> TimeLaw | Count: ...
 
 
 class _InGroup(Target):
@@ -34,7 +34,7 @@ class _InGroup(Target):
     def _units(self, observation: Observation) -> tuple[Group, int]:
         """The group, and the failure's rank within it."""
 
-    def _law(self, observation: Observation, survey: Survey) -> TimeLaw:
+    def _law(self, observation: Observation, survey: Located) -> TimeLaw:
         group, rank = self._units(observation)
         return OrderStatistic(survey.model, Ordinary(group.size, rank), group.start, group.end)
 
@@ -127,7 +127,7 @@ class FutureSample(Target):
     def _units(self, observation: Observation) -> None:
         """New units are always to be had."""
 
-    def _law(self, observation: Observation, survey: Survey) -> TimeLaw:
+    def _law(self, observation: Observation, survey: Located) -> TimeLaw:
         if self.removals is None:
             return OrderStatistic(survey.model, Ordinary(self.size, self.rank))
         return OrderStatistic(survey.model, progressive_law(tuple(self.removals), self.rank))
@@ -151,7 +151,7 @@ class NextFailure(Target):
         if self.rank > running:
             raise InputError(f"Rank {self.rank} is out of range: {running:,} are running. Pass at most that.")
 
-    def _law(self, observation: Observation, survey: Survey) -> TimeLaw:
+    def _law(self, observation: Observation, survey: Located) -> TimeLaw:
         fleet = Fleet.of(observation, survey, lambda fleet, logs: typical_waits(fleet, logs, self.rank))
         return Wait(survey.model, fleet, self.rank)
 
@@ -168,7 +168,7 @@ class FailureCount(Target):
     def _units(self, observation: Observation) -> None:
         _running_units(self, observation)
 
-    def _law(self, observation: Observation, survey: Survey) -> Count:
+    def _law(self, observation: Observation, survey: Located) -> Count:
         fleet = Fleet.of(observation, survey, lambda fleet, logs: np.array([self.within]))
         return Count(survey.model, fleet, self.within)
 
