@@ -22,8 +22,9 @@ def inference_data_of(analysis: Analysis, draws: Draws | None, targets: Sequence
 
 
 def datasets_of(
-    analysis: Analysis, draws: Draws | None, targets: Sequence[Target], seed: int
+    analysis: Analysis, draws: Draws | None, targets: Sequence[Target], seed: int, *, pointwise: bool = True
 ) -> dict[str, xr.Dataset]:
+    """`pointwise` adds the log-likelihood of each row at each draw, which for a large fleet is gigabytes."""
     model, data = analysis.model, analysis.model.data
     rng = np.random.default_rng([seed, 1])  # a stream apart from the sampler's
     draws = draws or _independent_draws(analysis, rng)
@@ -34,13 +35,11 @@ def datasets_of(
     distinct = list(dict.fromkeys(targets))
     predicted = [analysis.law(target).draw(points, rng) for target in distinct]
     rows = {"row": np.arange(len(data))}
-    pointwise = pointwise_log_likelihood(model.family, data, list(draws.logs)) * data.count
     with quiet():
         parameters = {name: (by_draw, np.exp(logs[name])) for name in model.free or logs}
     groups = {
         "posterior": xr.Dataset(parameters, labels),
         "sample_stats": xr.Dataset({name: (by_draw, values) for name, values in draws.stats.items()}, labels),
-        "log_likelihood": xr.Dataset({"lifetime": ((*by_draw, "row"), pointwise)}, labels | rows),
         "predictions": xr.Dataset(
             {"prediction": ((*by_draw, "target"), np.stack(predicted, axis=-1).reshape(chains, length, -1))},
             {**labels, "target": [repr(target) for target in distinct]},
@@ -50,6 +49,10 @@ def datasets_of(
             rows,
         ),
     }
+    if pointwise:
+        terms = pointwise_log_likelihood(model.family, data, list(draws.logs))
+        terms *= data.count
+        groups["log_likelihood"] = xr.Dataset({"lifetime": ((*by_draw, "row"), terms)}, labels | rows)
     if model.prior.known:
         groups["constant_data"] = xr.Dataset({name: ((), value) for name, value in model.prior.known.items()})
     for group in groups.values():

@@ -9,7 +9,8 @@ The third is the logarithm of S(a) - S(b). The mid-censoring paper expands its p
 alternating binomial sum, which loses digits as the count grows.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -70,24 +71,19 @@ def row_terms(xp: Ops, family: Family, kind: str, part: Part, logs: Logs) -> Ten
 
 def log_likelihood(family: Family, rows: Rows, logs: Logs) -> Array:
     """The log-likelihood at each point of `logs`. It is -inf where its terms overflow."""
-    shape = np.broadcast_shapes(*map(np.shape, logs))
-    columns = [np.broadcast_to(values, shape).reshape(-1, 1) for values in logs]
+    shape, columns = _as_columns(logs)
     total = np.zeros(len(columns[0]))
     with quiet():
         for kind, part in rows.items():
-            if not len(part.weight):
-                continue
-            step = max(_BLOCK // len(part.weight), 1)
-            for first in range(0, len(total), step):
-                block = [column[first : first + step] for column in columns]
-                total[first : first + step] += row_terms(NUMPY, family, kind, part, block) @ part.weight
+            for block, values in _blocks_of_terms(family, kind, part, columns):
+                total[block] += values @ part.weight
     return np.where(total < np.inf, total, -np.inf).reshape(shape)
 
 
 def pointwise_log_likelihood(family: Family, data: LifeData, logs: Logs) -> Array:
     """What one unit of each row of `data` adds, along a new last axis."""
-    columns = [np.asarray(values)[..., None] for values in logs]
-    terms = np.zeros((*np.broadcast_shapes(*map(np.shape, logs)), len(data)))
+    shape, columns = _as_columns(logs)
+    terms = np.zeros((math.prod(shape), len(data)))
     seen, running, unseen = row_kinds(data)
     with quiet():
         log_lower, log_upper, log_entry = np.log([np.maximum(data.lower, data.entry), data.upper, data.entry])
@@ -97,7 +93,22 @@ def pointwise_log_likelihood(family: Family, data: LifeData, logs: Logs) -> Arra
             ("failed_unseen", unseen, log_upper),
             ("entered", (data.count > 0) & (data.entry > 0), log_entry),
         ):
-            terms[..., rows] += row_terms(
-                NUMPY, family, kind, Part(1, log_time[rows], log_lower[rows]), columns
-            )
-    return terms
+            part = Part(1, log_time[rows], log_lower[rows])
+            for block, values in _blocks_of_terms(family, kind, part, columns):
+                terms[block, rows] += values
+    return terms.reshape(*shape, len(data))
+
+
+def _as_columns(logs: Logs) -> tuple[tuple[int, ...], list[Array]]:
+    points = np.broadcast_arrays(*logs)
+    return points[0].shape, [values.reshape(-1, 1) for values in points]
+
+
+def _blocks_of_terms(
+    family: Family, kind: str, part: Part, columns: list[Array]
+) -> Iterator[tuple[slice, Array]]:
+    rows = len(part.log_time)
+    step = max(_BLOCK // max(rows, 1), 1)
+    for first in range(0, len(columns[0]) if rows else 0, step):
+        block = slice(first, first + step)
+        yield block, row_terms(NUMPY, family, kind, part, [column[block] for column in columns])
