@@ -39,10 +39,10 @@ class Quadrature(Posterior):
         for cells in (*_CELLS[1:], None):
             miss = (errors / question.tolerance(averages, queries)).max(axis=0)
             if cells is None:
+                # A spike can fall between all the nodes, and a guess of 0 would demand every digit.
+                guesses = np.maximum(averages, errors.max(axis=0))
                 for i in np.flatnonzero(~(miss <= 1)):
-                    averages[:, i], errors[:, i] = self._adaptive_average(
-                        question, queries[i], averages[:, i]
-                    )
+                    averages[:, i], errors[:, i] = self._adaptive_average(question, queries[i], guesses[:, i])
             elif (close := (miss > 1) & (miss < _HOPELESS ** (_CELLS[1] / cells))).any():
                 averages[:, close], errors[:, close] = self._grid_average(question, queries[close], cells)
         return averages, errors
