@@ -1,0 +1,103 @@
+"""Each prior against its conjugate update, and the posteriors that must be refused."""
+
+import ast
+import re
+from math import inf, log
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import lifecast as lc
+from tests.examples import exact
+
+TIMES = np.array([2.0, 2.5, 3.0, 7.0])
+NO_FAILURES = lc.LifeData([50], [inf], [40])
+
+
+def test_a_gamma_shape_with_a_known_scale_stays_gamma():
+    row = exact(TIMES, family="lomax", prior={"shape": lc.Gamma(2, 3), "scale": 4}).parameters.loc["shape"]
+    law = stats.gamma(2 + 4, scale=1 / (3 + np.log1p(TIMES / 4).sum()))
+    expected = [law.median(), *law.interval(0.95), law.mean(), law.std()]
+    assert row[["median", "et_lower", "et_upper", "mean", "sd"]].tolist() == pytest.approx(expected, rel=1e-6)
+    assert law.pdf(row["hpd_lower"]) == pytest.approx(law.pdf(row["hpd_upper"]), rel=1e-5)
+
+
+@pytest.mark.parametrize("upper", [1.5, 9.0])
+def test_a_power_scale_stops_at_its_bound_or_the_first_failure(upper):
+    row = exact(TIMES, prior={"shape": 2, "scale": lc.Power(0.5, upper)}).parameters.loc["scale"]
+    law = stats.powerlaw(0.5 + 2 * 4, scale=min(upper, 2))
+    assert row[["median", "mean", "hpd_lower", "hpd_upper"]].tolist() == pytest.approx(
+        [law.median(), law.mean(), *law.ppf([0.05, 1])], rel=1e-6
+    )
+
+
+def test_power_gamma_leaves_the_shape_gamma():
+    mean = exact(TIMES, prior=lc.PowerGamma(3, 0.5, 1.5, 5)).parameters.loc["shape", "mean"]
+    assert mean == pytest.approx((3 + 4) / (0.5 + np.log(TIMES / 2).sum() + 1.5 * log(5 / 2)), rel=1e-7)
+
+
+def test_lwins_vague_constants_are_the_default():
+    vague = exact(TIMES, prior=lc.PowerGamma.from_lwin(-1, 0, 1, inf)).predictions
+    assert vague.to_numpy() == pytest.approx(exact(TIMES).predictions.to_numpy())
+
+
+def test_between_holds_95_percent():
+    prior = lc.between(3, 40)
+    assert stats.lognorm(prior.sigma, scale=prior.median).cdf([3, 40]) == pytest.approx([0.025, 0.975])
+
+
+def test_no_failures_under_a_proper_prior_only_add_to_its_rate():
+    result = exact([], lc.TypeI(10, 3), prior={"shape": lc.Gamma(2, 1), "scale": 1})
+    assert result.parameters.loc["shape", "mean"] == pytest.approx(2 / (1 + 10 * log(3)))
+
+
+@pytest.mark.parametrize(
+    ("data", "family", "cause"),
+    [
+        ([3.0], "pareto", "One timed failure"),
+        ([3.0, 3.0, 3.0], "pareto", "equal to 3"),
+        ([3.0, 3.0, 3.0], "lognormal", "equal to 3"),
+        (NO_FAILURES, "weibull", "None of the 40 units has failed"),
+        (NO_FAILURES, "exponential", "None of the 40 units has failed"),
+        (lc.LifeData.from_times([1, 2, 3], [0, 0, 1]), "weibull", "One timed failure"),
+        (lc.LifeData([0], [5], [12]), "weibull", "No unit was seen to survive"),
+        (lc.LifeData([0, 0, 1, 2], [1, 2, inf, inf], [1, 3, 9, 7]), "weibull", "No failure was timed"),
+    ],
+)
+def test_an_improper_posterior_is_refused_with_a_prior_that_works(data, family, cause):
+    with pytest.raises(lc.InputError, match=f"improper.*{cause}") as refusal:
+        lc.fit_and_predict(data, family=family)
+    offered = re.findall(r'"(\w+)": lc\.between(\(.*?\))', str(refusal.value))
+    prior = {name: lc.between(*ast.literal_eval(ends)) for name, ends in offered}
+    assert exact(data, family=family, prior=prior).check.passed
+
+
+def test_a_plateau_far_below_the_mode_is_left_out_and_said_so():
+    ages = np.array([1.0, 2, 3, 4])
+    failed = np.round(5000 * stats.weibull_min.cdf(ages, 2, scale=3))
+    data = lc.LifeData(np.r_[0 * ages, ages], np.r_[ages, [inf] * 4], np.r_[failed, 5000 - failed])
+    result = exact(data, family="weibull")
+    assert any("strictly improper" in note for note in result.notes)
+    assert result.parameters["median"].tolist() == pytest.approx([2, 3], rel=2e-3)
+
+
+@pytest.mark.parametrize("family", ["weibull", "lomax"])
+def test_a_failure_at_time_zero_is_pointed_to_an_interval(family):
+    with pytest.raises(lc.InputError, match=r"interval \(0, resolution\)"):
+        lc.fit_and_predict([0, 1, 2, 4], family=family)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: lc.Gamma(0, 1), "Gamma's shape is 0"),
+        (lambda: lc.Power(1, inf), "Power's upper is inf"),
+        (lambda: lc.between(5, 2), "low is 5"),
+        (lambda: lc.PowerGamma(1, 1, 2, inf), "scale_max is inf"),
+        (lambda: lc.PowerGamma.from_lwin(1, 2, 1, 5), "Raise g"),
+    ],
+)
+def test_bad_constants_are_named(make, message):
+    with pytest.raises(lc.InputError, match=message):
+        make()
