@@ -7,6 +7,7 @@ import numpy as np
 
 from lifecast.models.observation import Observation
 from lifecast.models.ops import Array
+from lifecast.models.schemes.runs import Runs
 
 
 class Scheme(ABC):
@@ -22,5 +23,13 @@ class Scheme(ABC):
         """Check what the test recorded against the rule, and say what is known of every unit."""
 
     @abstractmethod
+    def _follow(self, lifetimes: Array) -> Runs:
+        """Run a test on each row of lifetimes, which are in random order."""
+
+    def _record(self, runs: Runs, test: int) -> Array:
+        """What one of the tests recorded."""
+        return runs.times[test, : runs.seen[test]]
+
     def _run(self, lifetimes: Array, rng: np.random.Generator) -> Array:
-        """What the test records of units with these lifetimes, given in increasing order."""
+        """What the test records of units with these lifetimes."""
+        return self._record(self._follow(rng.permutation(lifetimes)[None]), 0)

@@ -11,6 +11,7 @@ from lifecast.errors import InputError
 from lifecast.models.observation import Group, Observation
 from lifecast.models.ops import Array
 from lifecast.models.schemes.base import Scheme
+from lifecast.models.schemes.runs import Runs, first_of
 
 
 @dataclass(frozen=True)
@@ -80,10 +81,16 @@ class Inspections(Scheme):
             notes=tuple(notes),
         )
 
-    def _run(self, lifetimes: Array, rng: np.random.Generator) -> Array:
-        on_test, counts = lifetimes, []
-        for time, planned in zip(self.times, self.removals, strict=True):
-            survivors = on_test[on_test > time]
-            counts.append(len(on_test) - len(survivors))
-            on_test = rng.permutation(survivors)[planned:]
-        return np.array(counts)
+    def _follow(self, lifetimes: Array) -> Runs:
+        """The groups are those found failed at each inspection, and then those that left at each."""
+        stages = len(self.times)
+        running = 2 * stages - 1
+        groups = np.full(lifetimes.shape, running)
+        for stage, (time, planned) in enumerate(zip(self.times, self.removals, strict=True)):
+            groups[(groups == running) & (lifetimes <= time)] = stage
+            groups[first_of(groups == running, planned)] = stages + stage
+        starts, ends = [0, *self.times[:-1], *self.times], [*self.times, *[np.inf] * stages]
+        return Runs(lifetimes, groups, *(np.tile(row, (len(lifetimes), 1)) for row in (starts, ends)))
+
+    def _record(self, runs: Runs, test: int) -> Array:
+        return runs.sizes[test, : len(self.times)]  # type: ignore[return-value]

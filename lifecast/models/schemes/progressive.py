@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lifecast import validation
-from lifecast.models.ops import Array
+from lifecast.models.ops import Array, Tensor
 from lifecast.models.schemes.sequential import STOP_RULES, Sequential, StopAt, failure
 
 
@@ -19,7 +19,7 @@ class _Planned(Sequential):
     def units(self) -> int:
         return len(self.removals) + sum(self.removals)
 
-    def _end(self, times: Array) -> float:
+    def _end(self, times: Array) -> Tensor:
         return failure(times, len(self.removals))
 
     def _most_failures(self) -> int:
@@ -59,7 +59,7 @@ class ProgressiveHybrid(_PlannedAndTimed):
         super().__post_init__()
         validation.choice(self.stop_at, STOP_RULES, "stop_at")
 
-    def _end(self, times: Array) -> float:
+    def _end(self, times: Array) -> Tensor:
         return STOP_RULES[self.stop_at](super()._end(times), self.stop_time)
 
     def _most_failures(self) -> int:
@@ -70,7 +70,7 @@ class ProgressiveHybrid(_PlannedAndTimed):
 class AdaptiveProgressiveTypeI(_PlannedAndTimed):
     """A progressive test that always ran to `stop_time`, where it made its last withdrawal."""
 
-    def _end(self, times: Array) -> float:
+    def _end(self, times: Array) -> Tensor:
         return self.stop_time
 
     def _most_failures(self) -> int:

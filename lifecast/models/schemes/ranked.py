@@ -15,6 +15,7 @@ from lifecast.errors import InputError
 from lifecast.models.observation import Group, Observation
 from lifecast.models.ops import Array
 from lifecast.models.schemes.base import Scheme
+from lifecast.models.schemes.runs import SEEN, Runs, ranks_of
 
 
 class Ranked(Scheme):
@@ -46,8 +47,19 @@ class Ranked(Scheme):
             times, list(unseen.values()), times[-1], unseen=unseen, withdrawn={}, running=int(sizes[-1])
         )
 
-    def _run(self, lifetimes: Array, rng: np.random.Generator) -> Array:
-        return lifetimes[self._ranks() - 1]
+    def _follow(self, lifetimes: Array) -> Runs:
+        return _follow_ranks(self._ranks(), lifetimes)
+
+
+def _follow_ranks(ranks: NDArray[np.int64], lifetimes: Array) -> Runs:
+    gaps = np.flatnonzero(np.diff(ranks, prepend=0) > 1)
+    firsts = np.append(0, ranks)[np.append(gaps, len(ranks))]  # the rank seen before each group
+    group_of_rank = np.searchsorted(firsts, np.arange(lifetimes.shape[1]), side="right") - 1
+    group_of_rank[ranks - 1] = SEEN
+    times = np.pad(np.sort(lifetimes), [(0, 0), (1, 1)], constant_values=(0, math.inf))
+    return Runs(
+        lifetimes, group_of_rank[ranks_of(lifetimes)], times[:, firsts], times[:, np.append(ranks[gaps], -1)]
+    )
 
 
 def rank_within(rank: Any, name: str, n: int) -> int:
@@ -86,8 +98,8 @@ class Complete(Scheme):
             )
         return Observation.of_test(times, [], times[-1], unseen={}, withdrawn={}, running=0)
 
-    def _run(self, lifetimes: Array, rng: np.random.Generator) -> Array:
-        return lifetimes
+    def _follow(self, lifetimes: Array) -> Runs:
+        return _follow_ranks(np.arange(1, lifetimes.shape[1] + 1), lifetimes)
 
 
 @dataclass(frozen=True)

@@ -10,25 +10,26 @@ import numpy as np
 from lifecast import validation
 from lifecast.errors import InputError
 from lifecast.models.observation import Group, Observation
-from lifecast.models.ops import Array
+from lifecast.models.ops import Array, Tensor
 from lifecast.models.schemes.base import Scheme
+from lifecast.models.schemes.runs import SEEN, Runs, first_of, ranks_of
 
 StopAt = Literal["earlier", "later"]
-STOP_RULES: dict[str, Callable[[float, float], float]] = {"earlier": min, "later": max}
+STOP_RULES: dict[str, Callable[[Tensor, Tensor], Tensor]] = {"earlier": np.minimum, "later": np.maximum}
 
 
-def failure(times: Array, rank: int) -> float:
-    """The time of a failure, or infinity if it has not come."""
+def failure(times: Array, rank: int) -> Tensor:
+    """The time of a failure, or infinity if it has not come. `times` may have a column for each test."""
     if rank == 0:
         return 0.0
-    return float(times[rank - 1]) if rank <= len(times) else math.inf
+    return times[rank - 1] if rank <= len(times) else math.inf
 
 
 class Sequential(Scheme):
     """A subclass says when the test ends and, if it withdraws units before that, how many."""
 
     @abstractmethod
-    def _end(self, times: Array) -> float:
+    def _end(self, times: Array) -> Tensor:
         """When the test ends, if these are all its failures."""
 
     def _deadlines(self) -> dict[str, float]:
@@ -70,7 +71,7 @@ class Sequential(Scheme):
         )
 
     def _checked_end(self, times: Array) -> float:
-        end, scheme = self._end(times), validation.show(self)
+        end, scheme = float(self._end(times)), validation.show(self)
         if len(times) > self._most_failures():
             raise InputError(
                 f"{scheme} sees at most {self._most_failures()} failures, but the data hold {len(times)} "
@@ -90,12 +91,23 @@ class Sequential(Scheme):
             )
         return end
 
-    def _run(self, lifetimes: Array, rng: np.random.Generator) -> Array:
-        on_test, times = lifetimes, np.empty(self._most_failures())
-        seen, plan = 0, self._plan()
-        while len(on_test) and seen < len(times) and on_test[0] <= self._end(times[:seen]):
-            times[seen], on_test = on_test[0], on_test[1:]
-            seen += 1
-            if seen <= len(plan) and plan[seen - 1] and times[seen - 1] <= self._plan_lapses():
-                on_test = np.delete(on_test, rng.choice(len(on_test), plan[seen - 1], replace=False))
-        return times[:seen]
+    def _follow(self, lifetimes: Array) -> Runs:
+        """Make every planned withdrawal, find the end, and then undo whatever came after it."""
+        (tests, units), ranks = lifetimes.shape, ranks_of(lifetimes)
+        ordered, groups = np.sort(lifetimes), np.full(lifetimes.shape, SEEN)
+        plan = {stage: size for stage, size in enumerate(self._plan()) if size}
+        starts = np.empty((tests, len(plan) + 1))
+        for group, (stage, size) in enumerate(plan.items()):
+            failing = np.partition(ranks, stage)[:, stage, None]
+            starts[:, group] = np.take_along_axis(ordered, failing, axis=1)[:, 0]
+            survivors = (ranks > failing) & (groups == SEEN)
+            withdrawn = first_of(survivors, size * (starts[:, group] <= self._plan_lapses()))
+            groups[withdrawn], ranks[withdrawn] = group, units
+        places = np.sort(ranks)[:, : self._most_failures()]
+        times = np.take_along_axis(ordered, places, axis=1)
+        starts[:, -1] = self._end(times.T)
+        seen = (times <= starts[:, -1:]).sum(axis=1, keepdims=True)
+        last_seen = np.where(seen, np.take_along_axis(places, seen - 1, axis=1), -1)
+        left = np.where(groups == SEEN, ranks > last_seen, np.array([*plan, 0])[groups] >= seen)
+        groups[left] = len(plan)
+        return Runs(lifetimes, groups, starts, np.full(starts.shape, math.inf))

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from lifecast import validation
 from lifecast.errors import InputError
-from lifecast.models.ops import Array
+from lifecast.models.ops import Array, Tensor
 from lifecast.models.schemes.ranked import rank_within
 from lifecast.models.schemes.sequential import STOP_RULES, Sequential, StopAt, failure
 
@@ -33,7 +35,7 @@ class TypeI(_Timed):
     n: int
     stop_time: float
 
-    def _end(self, times: Array) -> float:
+    def _end(self, times: Array) -> Tensor:
         return self.stop_time
 
 
@@ -51,7 +53,7 @@ class Hybrid(_Timed):
         validation.choice(self.stop_at, STOP_RULES, "stop_at")
         validation.settle(self, failures=rank_within(self.failures, "failures", self.n))
 
-    def _end(self, times: Array) -> float:
+    def _end(self, times: Array) -> Tensor:
         return STOP_RULES[self.stop_at](failure(times, self.failures), self.stop_time)
 
     def _most_failures(self) -> int:
@@ -88,9 +90,9 @@ class UnifiedHybrid(_Timed):
                     "Swap or correct them."
                 )
 
-    def _end(self, times: Array) -> float:
-        planned = min(max(failure(times, self.failures), self.stop_time), self.final_time)
-        return max(failure(times, self.min_failures), planned)
+    def _end(self, times: Array) -> Tensor:
+        planned = np.minimum(np.maximum(failure(times, self.failures), self.stop_time), self.final_time)
+        return np.maximum(failure(times, self.min_failures), planned)
 
     def _deadlines(self) -> dict[str, float]:
         return {"stop_time": self.stop_time, "final_time": self.final_time}
