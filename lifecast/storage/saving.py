@@ -1,0 +1,101 @@
+"""From a result to a file."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifecast.analysis import Analysis
+from lifecast.files import replacing, writable
+from lifecast.models.priors import Joint
+from lifecast.models.schemes.inspections import Inspections
+from lifecast.result import Result
+from lifecast.specs import spec_of
+from lifecast.storage.container import Contents, pack
+from lifecast.storage.families import plain_family
+from lifecast.storage.tables import plain_number, plain_table
+
+MOST_POINTWISE_VALUES = 5_000_000  # 40 MB
+_EXACT_DRAWS = 4000
+
+Variables = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
+
+
+def save(result: Result, path: str | PathLike[str]) -> None:
+    """Write a result, whole or not at all."""
+    writable(path)
+    variables = _variables(result)
+    contents = Contents(_manifest(result), {name: array for name, (_, array) in variables.items()})
+    packed = pack(contents, {name: axes for name, (axes, _) in variables.items()}, _arviz_groups(result))
+    with replacing(path) as draft:
+        draft.write_bytes(packed)
+
+
+def _manifest(result: Result) -> dict[str, Any]:
+    family, settings, check = result._analysis.model.family, result._request.settings, result.check
+    return {
+        "source": str(result.data.source),
+        "scheme": spec_of(result.scheme),
+        "family": plain_family(family),
+        "prior": spec_of(result.prior),
+        "default_prior": None if isinstance(result.prior, Joint) else spec_of(family.default_prior()),
+        "targets": list(map(spec_of, result.targets)),
+        "level": result.level,
+        "method": result.method,
+        "seed": str(result.seed),  # it may be longer than any reader's integers
+        "settings": None if settings is None else settings._asdict(),
+        "predictions": plain_table(result.predictions),
+        "parameters": plain_table(result.parameters),
+        "mixing": {
+            name: {measure: plain_number(value) for measure, value in chains._asdict().items()}
+            for name, chains in result._mixing.items()
+        },
+        "check": {
+            "passed": check.passed,
+            "reference": check.reference,
+            "table": plain_table(check.table),
+            "message": check.message,
+        },
+        "warnings": list(result.warnings),
+        "notes": list(result.notes),
+    }
+
+
+def _variables(result: Result) -> Variables:
+    variables: Variables = {
+        name: (("row",), getattr(result.data, name)) for name in ("lower", "upper", "count", "entry")
+    }
+    if (record := _record(result._analysis)) is not None:
+        variables["record"] = (("recorded",), record)
+    if draws := result._draws:
+        variables["log_draws"] = (("parameter", "chain", "draw"), draws.logs)
+        variables |= {f"stat_{name}": (("chain", "draw"), values) for name, values in draws.stats.items()}
+    return variables
+
+
+def _record(analysis: Analysis) -> NDArray[Any] | None:
+    """What the scheme was given: failure times, or counts at inspections. None for `LifeData`."""
+    scheme, unseen, data = analysis.scheme, analysis.observation.unseen, analysis.observation.data
+    if scheme is None and unseen is None:
+        return None
+    if isinstance(scheme, Inspections):
+        found = dict(zip(data.upper.tolist(), data.count.tolist(), strict=True))
+        return np.array([found.get(time, 0) for time in scheme.times], np.int64)
+    # Failures missed between two tied times look like seen ones, but their rows come last.
+    seen = data.lower[data.lower == data.upper]
+    return seen[: len(seen) - sum(group.start == group.end for group in (unseen or {}).values())]
+
+
+def _arviz_groups(result: Result) -> Mapping[str, Any]:
+    from lifecast.inference_data import datasets_of
+
+    draws = result._draws.logs[0].size if result._draws else _EXACT_DRAWS
+    pointwise = draws * len(result.data) <= MOST_POINTWISE_VALUES
+    groups = datasets_of(result._analysis, result._draws, result.targets, result.seed, pointwise=pointwise)
+    if not pointwise:
+        groups["posterior"].attrs["comment"] = (
+            f"The log_likelihood group is left out: it would hold over {MOST_POINTWISE_VALUES:,} values."
+        )
+    return groups
