@@ -26,3 +26,17 @@ def pytest_collection_modifyitems(config, items):
 @pytest.fixture(scope="session")
 def full(request):
     return request.config.getoption("--full")
+
+
+@pytest.fixture
+def record_figure(record_property):
+    """Keep a measured figure, for `make validate` to list at its end."""
+    return lambda text: record_property("figure", text)
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if config.getoption("--full"):
+        reports = sorted(terminalreporter.getreports("passed"), key=lambda report: report.nodeid)
+        for report in reports:
+            for _, text in report.user_properties:
+                terminalreporter.write_line(f"{report.head_line}: {text}")

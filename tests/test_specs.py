@@ -54,7 +54,7 @@ PRIORS = [
         *((specs.target_from, target) for target in TARGETS),
         *((specs.prior_from, prior) for prior in PRIORS),
     ],
-    ids=str,
+    ids=lambda value: getattr(value, "__name__", repr(value)),
 )
 def test_a_value_survives_strict_json(build, value):
     assert build(json.loads(json.dumps(specs.spec_of(value), allow_nan=False))) == value
