@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lifecast.inference.draws import Draws, Settings
-from lifecast.inference.stack import compile_once, hushed
+from lifecast.inference.stack import hushed
 from lifecast.models.survey import Survey
 from lifecast.progress import stage
 
@@ -23,18 +23,13 @@ _STATS = {
 
 
 def sample(survey: Survey, settings: Settings, rng: np.random.Generator, progress: bool) -> Draws:
-    with stage("Loading PyMC", progress), hushed():
+    with stage("Loading the sampler", progress), hushed():
         import nutpie
 
-        from lifecast.models.pymc_model import packed_data, pymc_model, structure_of
+        from lifecast.inference.nutpie_model import nutpie_model
 
-    compiled = compile_once(
-        ("nuts", structure_of(survey)),
-        lambda: nutpie.compile_pymc_model(pymc_model(survey, packed=True), var_names=[]),
-        progress,
-    )
     sampler = nutpie.sample(
-        compiled.with_data(packed=packed_data(survey)),
+        nutpie_model(survey, progress),
         draws=settings.draws,
         tune=max(settings.tune, 1),  # nutpie cannot start without one step of warm-up
         chains=settings.chains,
@@ -55,7 +50,7 @@ def sample(survey: Survey, settings: Settings, rng: np.random.Generator, progres
     def column(batches: Any, name: str) -> Any:
         return np.array([batch.column(name).to_numpy()[-settings.draws :] for batch in batches])
 
-    coordinates = np.array([column(points, f"z_{name}") for name in survey.model.free])
+    coordinates = np.array([column(points, name) for name in survey.model.free])
     return Draws.from_coordinates(
         survey, coordinates, {new: column(stats, old) for old, new in _STATS.items()}
     )

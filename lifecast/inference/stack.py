@@ -31,7 +31,7 @@ def hushed() -> Iterator[None]:
 def compile_once(key: Hashable, build: Callable[[], Compiled], progress: bool) -> Compiled:
     with _LOCK:
         if key not in _compiled:
-            with stage("Compiling the model, once per process", progress), hushed():
+            with stage("Compiling the model, unless this machine has done so before", progress), hushed():
                 _compiled[key] = build()
         return _compiled[key]
 

@@ -7,21 +7,28 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from lifecast.models.chart import Chart
-from lifecast.models.families.base import Family
 from lifecast.models.likelihood import Part, row_terms
-from lifecast.models.ops import Array, Ops, Tensor
+from lifecast.models.model_data import model_data
+from lifecast.models.ops import Ops, Tensor
 from lifecast.models.prior_density import log_prior
 from lifecast.models.survey import Survey
 
-Structure = tuple[Family, tuple[str, ...]]
+_FAR = -25.0
 
 
 def _log_ndtr(z: Tensor) -> Tensor:
-    # Each branch is clamped to its own side, since a NaN in the other would spoil the gradient.
-    low, high = pt.minimum(z, 0.0), pt.maximum(z, 0.0)
+    """Far below, by the asymptotic series. erfcx would do, but code that calls into SciPy cannot be saved."""
+    # Each branch is clamped to its own range, since a NaN in another would spoil the gradient.
+    far, near, high = pt.minimum(z, _FAR), pt.minimum(pt.maximum(z, _FAR), 0.0), pt.maximum(z, 0.0)
+    r = far**-2
+    series = pt.log1p(-r * (1 - 3 * r * (1 - 5 * r * (1 - 7 * r * (1 - 9 * r * (1 - 11 * r))))))
     return pt.switch(
         z < 0,
-        pt.log(pt.erfcx(-low / np.sqrt(2)) / 2) - low**2 / 2,
+        pt.switch(
+            z < _FAR,
+            series - far**2 / 2 - pt.log(-far * np.sqrt(2 * np.pi)),
+            pt.log(pt.erfc(-near / np.sqrt(2)) / 2),
+        ),
         pt.log1p(-pt.erfc(high / np.sqrt(2)) / 2),
     )
 
@@ -31,43 +38,10 @@ PYTENSOR = Ops(
 )
 
 
-def structure_of(survey: Survey) -> Structure:
-    """Models with equal structures differ only in `model_data`."""
-    return survey.model.family, survey.model.free
-
-
-def model_data(survey: Survey) -> dict[str, Array]:
-    model = survey.model
-    data = {f"chart_{name}": values for name, values in Chart.of(survey)._asdict().items()}
-    data["prior_constants"] = model.prior.constants
-    data.update({f"known_log_{name}": np.array(value) for name, value in model.known_logs.items()})
-    for kind, part in model.rows.items():
-        data.update(
-            {f"{kind}_{name}": values for name, values in part._asdict().items() if values is not None}
-        )
-    return data
-
-
-def packed_data(survey: Survey) -> Array:
-    """`model_data` as one vector, headed by where each item starts and the last one ends."""
-    items = [values.ravel() for values in model_data(survey).values()]
-    bounds = np.cumsum([len(items) + 1, *map(len, items)])
-    return np.concatenate([bounds, *items])
-
-
-def _unpacked(survey: Survey) -> dict[str, Tensor]:
-    vector, data = pm.Data("packed", packed_data(survey)), {}
-    for i, (name, values) in enumerate(model_data(survey).items()):
-        start, stop = vector[i].astype("int64"), vector[i + 1].astype("int64")
-        data[name] = vector[start:stop] if values.ndim else vector[start]
-    return data
-
-
-def pymc_model(survey: Survey, *, packed: bool = False) -> Any:
-    """With `packed`, the data are one variable: nutpie's time to compile grows with their number."""
-    family, free = structure_of(survey)
+def pymc_model(survey: Survey) -> Any:
+    family, free = survey.model.family, survey.model.free
     with pm.Model() as model:
-        data = _unpacked(survey) if packed else {k: pm.Data(k, v) for k, v in model_data(survey).items()}
+        data = {name: pm.Data(name, values) for name, values in model_data(survey).items()}
         chart = Chart(*(data[f"chart_{name}"] for name in Chart._fields))
         free_logs, log_jacobian = chart.locate(PYTENSOR, [pm.Flat(f"z_{name}") for name in free])
         located = dict(zip(free, free_logs, strict=True))

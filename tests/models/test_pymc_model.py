@@ -63,3 +63,14 @@ def test_plain_pm_sample_samples_it_well():
 def test_nothing_to_sample_is_refused():
     with pytest.raises(lc.InputError, match="nothing to sample"):
         lc.build_model([2, 3], prior={"shape": 1, "scale": 1})
+
+
+def test_the_normal_log_cdf_is_scipys_far_into_both_tails():
+    import pytensor.tensor as pt
+    from scipy import special
+
+    from lifecast.models.pymc_model import PYTENSOR
+
+    z, points = pt.dvector(), np.array([-1e4, -40, -25.01, -24.99, -3, 0, 3, 30])
+    found = PYTENSOR.log_ndtr(z).eval({z: points}, mode="FAST_COMPILE")
+    assert found == pytest.approx(special.log_ndtr(points), rel=1e-12, abs=0)

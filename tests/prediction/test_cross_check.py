@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import lifecast as lc
-from lifecast.inference import nuts
-from lifecast.models import model, pymc_model
+from lifecast.inference import log_probability, nuts
+from lifecast.models import model
 from lifecast.models.families import pareto
 from tests.examples import DOUBLY, DOUBLY_SCHEME, REPAIRS
 
@@ -50,13 +50,13 @@ def test_a_likelihood_that_forgets_the_running_units_fails(method, monkeypatch):
 
 
 def test_a_likelihood_that_miscounts_one_failure_fails(monkeypatch):
-    sound = pymc_model.model_data
+    sound = log_probability.model_data
 
     def miscounted(survey):
         data = sound(survey)
         return data | {"failed_weight": data["failed_weight"] + (np.arange(9) == 4)}
 
-    monkeypatch.setattr(pymc_model, "model_data", miscounted)
+    monkeypatch.setattr(log_probability, "model_data", miscounted)
     with pytest.warns(lc.LifecastWarning, match="Cross-check failed"):
         assert not fit().check.passed
 

@@ -1,0 +1,66 @@
+"""The PyMC model's log-probability and gradient as a C function, which both samplers call."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba import types
+
+from lifecast.inference.machine_code import MachineCode, machine_code
+from lifecast.inference.stack import compile_once
+from lifecast.models.families.catalogue import FAMILIES
+from lifecast.models.model_data import model_data, packed, unpacked
+from lifecast.models.ops import Array
+from lifecast.models.survey import Survey
+
+DOUBLES = types.CPointer(types.double)
+SIGNATURE = types.int64(types.uint64, DOUBLES, DOUBLES, DOUBLES, DOUBLES)
+"""nutpie's: the dimension, the point, where to put the gradient and the value, and the data."""
+_NOT_FINITE = 4  # nutpie takes a positive code for a divergence, and goes on
+
+
+class LogProbability(NamedTuple):
+    code: MachineCode
+    data: Array
+
+
+def log_probability(survey: Survey, progress: bool) -> LogProbability:
+    family, free = survey.model.family, survey.model.free
+    # A user's formula can change from one process to the next, so its code is not saved.
+    name = "-".join([family.name, *free]) if family is FAMILIES.get(family.name) else None
+    code = compile_once((family, free), lambda: machine_code(name, lambda: _compile(survey)), progress)
+    return LogProbability(code, packed(model_data(survey)))
+
+
+def _compile(survey: Survey) -> Any:
+    value_and_gradient = _jitted(survey)
+
+    def evaluate(size: int, point: Any, gradient: Any, value: Any, data: Any) -> int:
+        height, slope = value_and_gradient(numba.carray(point, size), numba.carray(data, int(data[0])))
+        value[0] = height.item()
+        finite = np.isfinite(value[0])
+        for i in range(size):
+            gradient[i] = slope[i]
+            finite &= np.isfinite(slope[i])
+        return 0 if finite else _NOT_FINITE
+
+    return numba.cfunc(SIGNATURE)(evaluate)
+
+
+def _jitted(survey: Survey) -> Callable[[Array, Array], tuple[Array, Array]]:
+    import pytensor
+    import pytensor.tensor as pt
+    from pymc.pytensorf import rewrite_pregrad
+    from pytensor.graph import graph_replace
+
+    from lifecast.models.pymc_model import pymc_model
+
+    model, vector = pymc_model(survey), pt.dvector("data")
+    point = pt.tensor("point", dtype="float64", shape=(len(model.value_vars),))
+    inputs = {model[name]: part for name, part in unpacked(vector, model_data(survey)).items()}
+    coordinates = [point[i] for i in range(len(model.value_vars))]
+    inputs |= dict(zip(model.value_vars, coordinates, strict=True))
+    value = rewrite_pregrad(model.logp())
+    outputs = graph_replace([value, pt.stack(pytensor.grad(value, model.value_vars))], inputs)
+    return pytensor.function([point, vector], outputs, mode="NUMBA").vm.jit_fn
