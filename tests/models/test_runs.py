@@ -6,7 +6,7 @@ from scipy import stats
 
 import lifecast as lc
 from lifecast.models.schemes.runs import SEEN
-from tests.studies.cases import PLAN, SCHEMES
+from tests.examples import PLAN, SCHEMES
 
 
 @pytest.mark.parametrize("scheme", SCHEMES, ids=repr)

@@ -1,0 +1,1 @@
+"""The papers' tables, recomputed. `make tables` runs them all."""
