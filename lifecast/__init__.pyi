@@ -23,7 +23,7 @@ from .prediction.targets import FailureCount, FutureSample, NextFailure, SameSam
 from .reading import read
 from .result import Result
 from .storage import load
-from .studies import study
+from .studies.study import Study, study
 from .version import __version__
 
 __all__ = [
@@ -53,6 +53,7 @@ __all__ = [
     "ProgressiveHybrid",
     "Result",
     "SameSample",
+    "Study",
     "TypeI",
     "TypeII",
     "UnifiedHybrid",

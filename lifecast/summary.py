@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 _WIDTH = 100
-_LONGEST_LABEL = 56
 
 
 class Summary(NamedTuple):
@@ -18,10 +17,11 @@ class Summary(NamedTuple):
     title: str
     table: pd.DataFrame
     remarks: Sequence[str]
+    longest_label: int = 56
 
     def text(self) -> str:
         facts = [f"{name + ':':8}{value}" for name, value in self.facts.items()]
-        table = readable(self.table).rename(index=_shorten).to_string(index_names=False)
+        table = readable(self.table).rename(index=self._shorten).to_string(index_names=False)
         remarks = [textwrap.fill(remark, _WIDTH) for remark in self.remarks]
         return "\n".join([*facts, "", self.title, table, "", *remarks]).rstrip()
 
@@ -29,9 +29,12 @@ class Summary(NamedTuple):
         facts = "<br>".join(
             f"<b>{html.escape(name)}:</b> {html.escape(value)}" for name, value in self.facts.items()
         )
-        table = readable(self.table).rename(index=_shorten).to_html(index_names=False, border=0)
+        table = readable(self.table).rename(index=self._shorten).to_html(index_names=False, border=0)
         remarks = "".join(f"<p>{html.escape(remark)}</p>" for remark in self.remarks)
         return f"<div><p>{facts}</p><p><b>{html.escape(self.title)}</b></p>{table}{remarks}</div>"
+
+    def _shorten(self, label: str) -> str:
+        return label if len(label) <= self.longest_label else f"{label[: self.longest_label - 5]}...])"
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
@@ -55,7 +58,3 @@ def figure(value: float, digits: int = 4) -> str:
     if math.isnan(value):
         return ""
     return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
-
-
-def _shorten(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 5]}...])"

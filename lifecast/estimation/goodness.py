@@ -23,6 +23,7 @@ from lifecast.models.ops import Array
 from lifecast.models.schemes.base import Scheme
 from lifecast.models.schemes.observe import observe
 from lifecast.models.schemes.ranked import Complete
+from lifecast.models.stacked import stack
 
 _STATISTICS = ["ks", "ad", "chi2"]
 _FEWEST_FOR_CELLS = 6
@@ -109,7 +110,9 @@ def _bootstrap(replica: Callable[[], LifeData | None], maximum: Maximum, cells: 
             )
         samples = [sample for _ in range(wanted) if (sample := replica()) is not None and sample.failures]
         if samples:
-            fits = refit(maximum.model, [rows_of(sample) for sample in samples], maximum.logs, maximum.basis)
+            fits = refit(
+                maximum.model, stack([rows_of(sample) for sample in samples]), maximum.logs, maximum.basis
+            )
             kept += [_distances(samples[i], maximum, fits.logs[i], cells) for i in np.flatnonzero(fits.found)]
     return np.array(kept[:size])
 

@@ -9,7 +9,7 @@ from numba import types
 
 from lifecast.inference.machine_code import MachineCode, machine_code
 from lifecast.inference.stack import compile_once
-from lifecast.models.families.catalogue import FAMILIES
+from lifecast.models.families.catalogue import is_built_in
 from lifecast.models.model_data import model_data, packed, unpacked
 from lifecast.models.ops import Array
 from lifecast.models.survey import Survey
@@ -28,8 +28,10 @@ class LogProbability(NamedTuple):
 def log_probability(survey: Survey, progress: bool) -> LogProbability:
     family, free = survey.model.family, survey.model.free
     # A user's formula can change from one process to the next, so its code is not saved.
-    name = "-".join([family.name, *free]) if family is FAMILIES.get(family.name) else None
-    code = compile_once((family, free), lambda: machine_code(name, lambda: _compile(survey)), progress)
+    name = "-".join([family.name, *free]) if is_built_in(family) else None
+    code = compile_once(
+        name or (family, free), lambda: machine_code(name, lambda: _compile(survey)), progress
+    )
     return LogProbability(code, packed(model_data(survey)))
 
 

@@ -1,25 +1,24 @@
 """The maximum of the likelihood: for one data set from no start, or for many from a nearby one."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lifecast.errors import InputError
-from lifecast.inference.newton import Objective, Peaks, maximise
+from lifecast.inference.newton import Peaks, maximise
 from lifecast.models.families.base import Family
 from lifecast.models.framing import Index, frame
 from lifecast.models.life_data import LifeData, oldest_age
-from lifecast.models.likelihood import Part, Rows, row_terms
+from lifecast.models.likelihood import Rows
 from lifecast.models.model import ZERO_CURE, Model
-from lifecast.models.ops import NUMPY, Array, quiet
+from lifecast.models.ops import Array, quiet
 from lifecast.models.prior_density import independent_priors
 from lifecast.models.priors import LogNormal
+from lifecast.models.stacked import first_failures, stack, stacked_likelihood
 from lifecast.models.survey import ImproperPosteriorError, survey
-
-_BLOCK = 32_768
 
 
 class Maxima(NamedTuple):
@@ -33,15 +32,14 @@ class Maxima(NamedTuple):
     found: np.typing.NDArray[np.bool_]
 
 
-def refit(model: Model, data_sets: Sequence[Rows], start: Array, basis: Array) -> Maxima:
-    """Fit the model's free parameters to each data set, starting from the same point."""
-    rows = {kind: _stack([one[kind] for one in data_sets]) for kind in model.rows}
-    likelihood = _batch_likelihood(model, rows)
-    starts = np.tile(start, (len(data_sets), 1))
+def refit(model: Model, rows: Rows, start: Array, basis: Array) -> Maxima:
+    """Fit the model's free parameters to each of some stacked data sets, starting from the same point."""
+    likelihood = stacked_likelihood(model, rows)
+    starts = np.tile(start, (len(rows["failed"].weight), 1))
     if not (model.family.starts_at_scale and "scale" in model.free):
         return Maxima(*maximise(likelihood, starts, basis))
     # The likelihood rises with the scale up to its wall, unless units failed unseen just above it.
-    walls = np.array([replace(model, rows=one).ceilings["scale"] for one in data_sets])
+    walls = first_failures(rows)
 
     def under_wall(sets: Index, others: Array, depth: Array | float) -> Array:
         scales = np.broadcast_to(walls[sets] - depth, others.shape[:-1])
@@ -71,35 +69,6 @@ def _better(held: Maxima, free: Peaks, walls: Array) -> Maxima:
     for kept, other in zip(held, (logs, free.heights, bases, found), strict=True):
         kept[wins] = other[wins]
     return held
-
-
-def _stack(parts: Sequence[Part]) -> Part:
-    """The parts as the rows of one, filled out with weightless entries."""
-    width = max(len(part.weight) for part in parts)
-    stacked = np.zeros((3, len(parts), width))
-    stacked[2] = -np.inf
-    for i, part in enumerate(parts):
-        for column, values in zip(stacked, part, strict=True):
-            if values is not None:
-                column[i, : len(values)] = values
-    return Part(*stacked)
-
-
-def _batch_likelihood(model: Model, rows: Rows) -> Objective:
-    def likelihood(sets: Index, points: Array) -> Array:
-        total = np.zeros(points.shape[:2])
-        for kind, part in rows.items():
-            step = max(_BLOCK // max(part.weight.shape[1] * len(points), 1), 1)
-            for first in range(0, len(sets) if part.weight.size else 0, step):
-                block = slice(first, first + step)
-                chosen = Part(*(column[sets[block]] for column in part))
-                logs = model.complete(*np.moveaxis(points[:, block, None], -1, 0))
-                with quiet():
-                    terms = row_terms(NUMPY, model.family, kind, chosen, logs)
-                    total[:, block] += np.where(chosen.weight > 0, terms * chosen.weight, 0).sum(axis=-1)
-        return np.where(total < np.inf, total, -np.inf)
-
-    return likelihood
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +122,7 @@ def find_maximum(data: LifeData, family: Family, known: Mapping[str, float]) -> 
     basis = np.array([[found.width, 0], [lean * found.width, found.ridge.width[top]]])[
         -len(start) :, -len(start) :
     ]
-    logs, height, basis, settled = (column[0] for column in refit(model, [model.rows], start, basis))
+    logs, height, basis, settled = (column[0] for column in refit(model, stack([model.rows]), start, basis))
     maximum = Maximum(model, logs, float(height), basis)
     if not settled:
         travel = logs - start

@@ -19,7 +19,7 @@ from lifecast.models.families.base import Family
 from lifecast.models.life_data import LifeData, merge_equal, row_kinds
 from lifecast.models.ops import NUMPY, Array, Logs, Ops, Tensor, quiet
 
-_BLOCK = 32_768  # elements per temporary array: small enough to stay in cache
+BLOCK = 32_768  # elements per temporary array: small enough to stay in cache
 
 
 class Part(NamedTuple):
@@ -108,7 +108,7 @@ def _blocks_of_terms(
     family: Family, kind: str, part: Part, columns: list[Array]
 ) -> Iterator[tuple[slice, Array]]:
     rows = len(part.log_time)
-    step = max(_BLOCK // max(rows, 1), 1)
+    step = max(BLOCK // max(rows, 1), 1)
     for first in range(0, len(columns[0]) if rows else 0, step):
         block = slice(first, first + step)
         yield block, row_terms(NUMPY, family, kind, part, [column[block] for column in columns])

@@ -13,7 +13,7 @@ from lifecast.models.observation import Group, Observation
 from lifecast.models.survey import Located
 from lifecast.prediction.fleet import Fleet
 from lifecast.prediction.fleet_laws import Count, Wait, typical_waits
-from lifecast.prediction.hazard_laws import Ordinary
+from lifecast.prediction.hazard_laws import HazardLaw, Ordinary
 from lifecast.prediction.hypoexponential import progressive_law
 from lifecast.prediction.time_laws import OrderStatistic, TimeLaw
 
@@ -128,9 +128,13 @@ class FutureSample(Target):
         """New units are always to be had."""
 
     def _law(self, observation: Observation, survey: Located) -> TimeLaw:
+        return OrderStatistic(survey.model, self._hazard_law)
+
+    @property
+    def _hazard_law(self) -> HazardLaw:
         if self.removals is None:
-            return OrderStatistic(survey.model, Ordinary(self.size, self.rank))
-        return OrderStatistic(survey.model, progressive_law(tuple(self.removals), self.rank))
+            return Ordinary(self.size, self.rank)
+        return progressive_law(tuple(self.removals), self.rank)
 
     def __repr__(self) -> str:
         plan = "" if self.removals is None else f", removals={list(self.removals)}"

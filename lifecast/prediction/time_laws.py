@@ -100,7 +100,7 @@ class OrderStatistic(TimeLaw):
         hazard = np.fmax(now - before, 0)
         pace = np.exp(family.log_hazard(NUMPY, log_time, logs) + log_time)
         if self.end < math.inf:
-            hazard, pace = _given_failure_by_end(
+            hazard, pace = given_failure_by_end(
                 hazard, pace, np.fmax(self._hazard_at(self.end, logs) - now, 0)
             )
         cdf, survival, density = self.hazard_law.evaluate(hazard)
@@ -122,7 +122,7 @@ class OrderStatistic(TimeLaw):
         return self.model.family.cumulative_hazard(NUMPY, np.log(age), logs) if age > 0 else 0.0
 
 
-def _given_failure_by_end(spent: Array, pace: Array, left: Array) -> tuple[Array, Array]:
+def given_failure_by_end(spent: Array, pace: Array, left: Array) -> tuple[Array, Array]:
     """The cumulative hazard and its pace, for a unit that must fail before `left` more is spent."""
     whole = -np.expm1(-spent - left)
     failed = np.where(whole > 0, -np.expm1(-spent) / whole, 0)

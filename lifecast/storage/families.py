@@ -6,7 +6,7 @@ import numpy as np
 
 from lifecast.errors import InputError
 from lifecast.models.families.base import Family
-from lifecast.models.families.catalogue import FAMILIES, find_family
+from lifecast.models.families.catalogue import FAMILIES, find_family, is_built_in
 from lifecast.models.ops import NUMPY, Array, quiet
 from lifecast.storage.tables import plain_number
 
@@ -18,7 +18,7 @@ _PROBE_PARAMETERS = (1.25, 0.75)
 def plain_family(family: Family) -> dict[str, Any]:
     return {
         "name": family.name,
-        "built_in": type(family) is type(FAMILIES.get(family.name)),
+        "built_in": is_built_in(family),
         "parameters": list(family.parameters),
         "probe": list(map(plain_number, _probe(family))),
     }

@@ -30,5 +30,9 @@ FAMILIES: dict[str, Family] = {
 }
 
 
+def is_built_in(family: Family) -> bool:
+    return type(family) is type(FAMILIES.get(family.name))
+
+
 def find_family(family: str | Family) -> Family:
     return family if isinstance(family, Family) else FAMILIES[validation.choice(family, FAMILIES, "family")]

@@ -1,0 +1,1 @@
+"""Simulation studies: how long and how trustworthy the intervals are under a scheme."""

@@ -1,0 +1,98 @@
+"""One parameter's posterior mean and quantiles for many tests at once."""
+
+import numpy as np
+from scipy import special
+
+from lifecast.models.framing import Index
+from lifecast.models.ops import Array, quiet
+from lifecast.prediction.hazard_laws import Ordinary
+from lifecast.studies.batch.limits import solve
+from lifecast.studies.batch.posterior import Posteriors
+from lifecast.studies.batch.tabulated import Tabulated, tabulate
+
+_MOST_AT_RIM = 1e-4  # of a mean, from the outermost nodes
+_ROUGHEST = 0.01
+
+
+def posterior_mean(posteriors: Posteriors, name: str) -> Array:
+    """NaN where the grid does not hold all of it."""
+    with quiet():
+        values = np.exp(posteriors.logs[posteriors.model.family.parameters.index(name)])
+        if name == "scale" and (wall := posteriors.wall):
+            rest, early, rate = (
+                (wall.units - wall.early)[:, None],
+                wall.early[:, None],
+                np.exp(-posteriors.logs[0]),
+            )
+            values = values * np.exp(special.betaln(rest + rate, early + 1) - special.betaln(rest, early + 1))
+        terms = values * posteriors.weights
+        mean, rim = terms.sum(axis=1), np.ones(posteriors.shape, bool)
+        rim[(slice(1, -1),) * rim.ndim] = False
+        sound = terms[:, rim.ravel()].sum(axis=1) <= _MOST_AT_RIM * mean
+        sound &= posteriors.spread(np.arange(len(mean)), values) <= _ROUGHEST * mean
+    return np.where(sound, mean, np.nan)
+
+
+def posterior_quantiles(posteriors: Posteriors, name: str, chances: list[float]) -> Array:
+    """By test and chance."""
+    if name == "scale" and (wall := posteriors.wall):
+        found, walls = np.empty((len(wall.units), len(chances))), np.transpose(wall)
+        for size, early in np.unique(walls, axis=0):
+            tests = np.flatnonzero((walls == (size, early)).all(axis=1))
+            found[tests] = _below_wall(
+                posteriors, tests, tabulate(None, Ordinary(size, int(early) + 1)), chances
+            )
+        return found
+    size = posteriors.shape[0]
+    nodes, weights = (
+        values.reshape(len(values), -1, size)
+        for values in (posteriors.logs[posteriors.model.family.parameters.index(name)], posteriors.weights)
+    )
+    if len(posteriors.shape) == 2 and name == posteriors.model.free[0]:
+        nodes, weights = nodes[:, None, :, 0], weights.sum(axis=2)[:, None]
+    return _on_lines(nodes, weights, chances)
+
+
+def _below_wall(posteriors: Posteriors, tests: Index, table: Tabulated, chances: list[float]) -> Array:
+    shape, weights = np.exp(posteriors.logs[0][tests]), posteriors.weights[tests]
+
+    def curve(rows: Index, positions: Array) -> tuple[Array, Array]:
+        hazard = -shape[rows] * np.exp(-positions)[:, None]
+        cdf, density = table.evaluate(hazard)
+        return (weights[rows] * cdf).sum(axis=1), -(weights[rows] * density * hazard).sum(axis=1)
+
+    rows, typical = np.arange(len(tests)), (weights * shape).sum(axis=1)
+    positions = [
+        solve(curve, rows, special.logit(chance), np.log(typical / -table.quantile(np.array(chance))))[0]
+        for chance in chances
+    ]
+    return np.exp(posteriors.logs[1][tests, :1] - np.exp(-np.transpose(positions)))
+
+
+def _on_lines(nodes: Array, weights: Array, chances: list[float]) -> Array:
+    """The nodes are even along the last axis, where the density is Whittaker's sum of sinc functions."""
+    size = nodes.shape[-1]
+    offsets = np.linspace(0, size - 1, 8 * size)
+    cdf = np.einsum(
+        "tln,no->tlo", weights, special.sici(np.pi * (offsets - np.arange(size)[:, None]))[0] / np.pi
+    )
+    cdf -= cdf[..., :1]
+    first, step = nodes[..., 0], (nodes[..., -1] - nodes[..., 0]) / (len(offsets) - 1)
+    lines = np.arange(nodes.shape[1])
+
+    def curve(rows: Index, values: Array) -> tuple[Array, Array]:
+        place = ((values[:, None] - first[rows]) / step[rows]).clip(0, len(offsets) - 1)
+        cell = np.fmin(place, len(offsets) - 2).astype(np.intp)
+        below, above = cdf[rows[:, None], lines, cell], cdf[rows[:, None], lines, cell + 1]
+        return (below + (place - cell) * (above - below)).sum(axis=1), ((above - below) / step[rows]).sum(
+            axis=1
+        )
+
+    with quiet():
+        mean = (weights * nodes).sum(axis=(1, 2))
+        spread = np.sqrt((weights * (nodes - mean[:, None, None]) ** 2).sum(axis=(1, 2)))
+        starts = [mean + spread * special.ndtri(chance) for chance in chances]
+        rows = np.arange(len(mean))
+        return np.exp(
+            [solve(curve, rows, special.logit(c), x)[0] for c, x in zip(chances, starts, strict=True)]
+        ).T

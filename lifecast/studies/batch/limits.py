@@ -1,0 +1,117 @@
+"""Quantiles and shortest intervals of many distributions at once, by safeguarded Newton steps."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from lifecast.models.framing import Index
+from lifecast.models.ops import Array, quiet
+from lifecast.prediction.limits import interval_log_odds
+
+Curve = Callable[[Index, Array], tuple[Array, Array]]
+"""For some of the distributions, each at one position: the CDF and its derivative."""
+
+_TOLERANCE = 3e-3  # in log-odds, before the last step, which leaves about its square
+_ROUNDS = 60
+_SPLITS = (1.5, 4.0, 7.0)  # as in `prediction.limits`; past the last, the interval touches an edge
+_REFINEMENTS = 4
+
+
+def solve(curve: Curve, rows: Index, log_odds: Array | float, start: Array) -> tuple[Array, Array]:
+    """The positions at these log-odds, NaN where none was found, and the log-odds' slope at each."""
+    position, slope = start.copy(), np.full(len(rows), np.nan)
+    wanted, reach = np.broadcast_to(log_odds, len(rows)), np.full(len(rows), 2.0)
+    below, above = np.full(len(rows), -np.inf), np.full(len(rows), np.inf)
+    going = np.flatnonzero(np.isfinite(position))
+    for _ in range(_ROUNDS):
+        if not len(going):
+            break
+        here = position[going]
+        with quiet():
+            cdf, density = curve(rows[going], here)
+            miss = special.logit(cdf.clip(0, 1)) - wanted[going]
+            slope[going] = density / (cdf * (1 - cdf))
+            low = below[going] = np.where(miss < 0, here, below[going])
+            high = above[going] = np.where(miss > 0, here, above[going])
+            step = np.fmin(np.abs(miss / slope[going]), reach[going])
+            reach[going] *= np.where(step == reach[going], 2, 1)
+            there = here - np.sign(miss) * step
+            position[going] = np.where((there < low) | (there > high), (low + high) / 2, there)
+        going = going[np.abs(miss) > _TOLERANCE]
+    position[going] = np.nan
+    return position, slope
+
+
+class Intervals:
+    """Works on a position that runs over the whole line as the time runs from `low` to `high`."""
+
+    def __init__(self, curve: Curve, low: Array, high: Array, level: float) -> None:
+        self._curve, self._low, self._high, self._level = curve, low, high, level
+
+    def find(self, guess: Callable[[float], Array]) -> tuple[Array, Array]:
+        """The ET and the HPD limits as positions, each by end and distribution. `guess` takes a chance."""
+        rows, level = np.arange(len(self._low)), self._level
+        self._odds = interval_log_odds(np.zeros(len(rows)), level)
+        found = [solve(self._curve, rows, odds, guess(special.expit(odds[0]))) for odds in self._odds]
+        self._positions, self._slopes = np.array(found).swapaxes(0, 1)
+        equal_tailed = self._positions.copy()
+        infinite = np.full(len(rows), np.inf)
+        candidates = [np.array([-infinite, self._moved(1, rows, special.logit(level))[0]])]
+        if np.isfinite(self._high).all():
+            candidates.append(np.array([self._moved(0, rows, -special.logit(level))[0], infinite]))
+        self._slide(rows)
+        candidates.append(self._positions)
+        with quiet():
+            lengths = [np.diff(self.time(rows, ends), axis=0)[0] for ends in candidates]
+        return equal_tailed, np.choose(np.argmin(lengths, axis=0), candidates)
+
+    def time(self, rows: Index, positions: Array) -> Array:
+        low, high = self._low[rows], self._high[rows]
+        with quiet():
+            return low + (
+                np.exp(positions) if np.isinf(high).all() else (high - low) * special.expit(positions)
+            )
+
+    def log_stride(self, rows: Index, positions: Array) -> Array:
+        """The logarithm of the time's derivative by the position."""
+        length = self._high[rows] - self._low[rows]
+        if np.isinf(length).all():
+            return positions
+        return np.log(length) + special.log_expit(positions) + special.log_expit(-positions)
+
+    def _moved(self, end: int, rows: Index, log_odds: Array | float) -> tuple[Array, Array]:
+        with quiet():
+            shift = (log_odds - self._odds[end, rows]) / self._slopes[end, rows]
+        return solve(self._curve, rows, log_odds, self._positions[end, rows] + shift)
+
+    def _imbalance(self, rows: Index, splits: Array | None = None) -> Array:
+        """The log-density at the lower end less that at the upper, once the interval has moved to a split."""
+        if splits is not None:
+            for end, odds in enumerate(interval_log_odds(splits, self._level)):
+                self._positions[end, rows], self._slopes[end, rows] = self._moved(end, rows, odds)
+                self._odds[end, rows] = odds
+        odds = self._odds[:, rows]
+        with quiet():
+            lower, upper = np.log(
+                self._slopes[:, rows] * special.expit(odds) * special.expit(-odds)
+            ) - self.log_stride(rows, self._positions[:, rows])
+        return lower - upper
+
+    def _slide(self, rows: Index) -> None:
+        """Move each interval the way that shortens it, until its ends have equal density."""
+        splits, heights = np.zeros((2, len(rows))), np.tile(self._imbalance(rows), (2, 1))
+        way, going = -np.sign(heights[0]), rows
+        for distance in _SPLITS:
+            splits[0, going], heights[0, going] = splits[1, going], heights[1, going]
+            splits[1, going] = way[going] * distance
+            heights[1, going] = self._imbalance(going, splits[1, going])
+            going = going[heights[0, going] * heights[1, going] > 0]
+        going = rows[heights[0] * heights[1] < 0]
+        for _ in range(_REFINEMENTS):  # false position; the length's error is the square of the split's
+            (a, b), (at_a, at_b) = splits[:, going], heights[:, going]
+            split = a + (b - a) * at_a / (at_a - at_b)
+            height = self._imbalance(going, split)
+            replaced = (height * at_a < 0).astype(int)
+            splits[replaced, going], heights[replaced, going] = split, height
+            going = going[np.abs(height) > 0.01]

@@ -1,0 +1,137 @@
+"""One target's limits for many tests at once."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from lifecast.models.framing import Index
+from lifecast.models.ops import NUMPY, Array, quiet
+from lifecast.prediction.hazard_laws import HazardLaw, Ordinary
+from lifecast.prediction.time_laws import given_failure_by_end
+from lifecast.studies.batch.limits import Intervals
+from lifecast.studies.batch.posterior import Posteriors
+from lifecast.studies.batch.tabulated import Tabulated, tabulate
+
+_ROUGHEST = 0.1  # the most that half the grid may move a tail's probability, as a share of it
+_MOST_COUNTED = 1000
+
+
+class Units(NamedTuple):
+    """In each of some tests, a group that outlives `start` and fails by `end`."""
+
+    tests: Index
+    start: Array
+    end: Array
+
+
+def time_limits(posteriors: Posteriors, units: Units, law: HazardLaw, level: float) -> Array:
+    """The ET and HPD limits of the failure with this law, by test. They are NaN where the grid fails."""
+    if posteriors.wall is None or units.start.all():
+        return _limits(posteriors, units, tabulate(law), level, from_wall=False)
+    limits, walls = np.full((len(units.tests), 4), np.nan), np.transpose(posteriors.wall)[units.tests]
+    for size, early in np.unique(walls, axis=0):
+        chosen = (walls == (size, early)).all(axis=1)
+        if np.isinf(units.end).all():
+            table = tabulate(law, Ordinary(size, int(early) + 1))
+        else:  # among those that failed before the wall, so the later spacings lie between it and the wall
+            table = tabulate(None, Ordinary(size - law.rank, int(early) + 1 - law.rank))
+        limits[chosen] = _limits(posteriors, Units(*(x[chosen] for x in units)), table, level, from_wall=True)
+    return limits
+
+
+def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float, from_wall: bool) -> Array:
+    logs, weights = [values[units.tests] for values in posteriors.logs], posteriors.weights[units.tests]
+    low, rows = np.maximum(units.start, posteriors.model.earliest_failure), np.arange(len(weights))
+    hazard_at, time_at = _from_wall(logs) if from_wall else _from_start(posteriors, logs, units)
+
+    def conditional(chosen: Index, positions: Array) -> tuple[Array, Array]:
+        log_time = np.log(intervals.time(chosen, positions))
+        hazard, pace = hazard_at(chosen, log_time[:, None])
+        cdf, density = table.evaluate(hazard)
+        stride = np.exp(intervals.log_stride(chosen, positions) - log_time)
+        return cdf, np.where(density > 0, density * pace, 0) * stride[:, None]
+
+    def curve(chosen: Index, positions: Array) -> tuple[Array, Array]:
+        cdf, density = (np.einsum("tn,tn->t", weights[chosen], x) for x in conditional(chosen, positions))
+        return cdf, density
+
+    def guess(chance: float) -> Array:
+        times = time_at(table.quantile(np.array(chance)), weights.argmax(axis=1))
+        bounded = np.isfinite(units.end)
+        return np.log(times - low) - np.where(bounded, np.log(units.end - times), 0)
+
+    intervals = Intervals(curve, low, units.end, level)
+    with quiet():
+        equal_tailed, shortest = intervals.find(guess)
+        spread = np.max(
+            [posteriors.spread(units.tests, conditional(rows, x)[0]) for x in equal_tailed], axis=0
+        )
+        limits = intervals.time(rows, np.vstack([equal_tailed, shortest])).T
+    sound = (spread <= _ROUGHEST * (1 - level) / 2) & np.isfinite(limits).all(axis=1)
+    return np.where(sound[:, None], limits, np.nan)
+
+
+_Scale = tuple[Callable[[Index, Array], tuple[Array, Array]], Callable[[Array, Index], Array]]
+"""From log-times to the law's own scale and its pace, at every node; and back, at one node of each test."""
+
+
+def _from_wall(logs: list[Array]) -> _Scale:
+    shape, wall = np.exp(logs[0]), logs[1][:, :1]
+    return (
+        lambda rows, log_time: (shape[rows] * (log_time - wall[rows]), shape[rows]),
+        lambda hazard, nodes: np.exp(wall[:, 0] + hazard / shape[np.arange(len(nodes)), nodes]),
+    )
+
+
+def _from_start(posteriors: Posteriors, logs: list[Array], units: Units) -> _Scale:
+    family, in_gap = posteriors.model.family, np.isfinite(units.end).all()
+    before, by_end = (_hazard_at(posteriors, logs, ages) for ages in (units.start, units.end))
+
+    def hazard_at(rows: Index, log_time: Array) -> tuple[Array, Array]:
+        nodes = [values[rows] for values in logs]
+        now = family.cumulative_hazard(NUMPY, log_time, nodes)
+        hazard, pace = now - before[rows], np.exp(family.log_hazard(NUMPY, log_time, nodes) + log_time)
+        return (
+            given_failure_by_end(hazard, pace, np.fmax(by_end[rows] - now, 0)) if in_gap else (hazard, pace)
+        )
+
+    def time_at(hazard: Array, nodes: Index) -> Array:
+        at = np.arange(len(nodes)), nodes
+        if in_gap:
+            hazard = -np.log1p(-np.expm1(-hazard) * np.expm1(before[at] - by_end[at]))
+        return np.exp(family.log_time_at(before[at] + hazard, [values[at] for values in logs]))
+
+    return hazard_at, time_at
+
+
+def _hazard_at(posteriors: Posteriors, logs: list[Array], ages: Array) -> Array:
+    with quiet():
+        hazard = posteriors.model.family.cumulative_hazard(NUMPY, np.log(ages)[:, None], logs)
+    return np.where(ages[:, None] > 0, hazard, 0)
+
+
+def count_limits(posteriors: Posteriors, units: Units, size: int, level: float) -> Array:
+    """The ET and HPD limits on how many of `size` units fail by `end`, by test."""
+    if size > _MOST_COUNTED:
+        return np.full((len(units.tests), 4), np.nan)
+    logs, weights = [values[units.tests] for values in posteriors.logs], posteriors.weights[units.tests]
+    counts, tail = np.arange(size + 1), (1 - level) / 2
+    with quiet():
+        exposure = _hazard_at(posteriors, logs, units.end) - _hazard_at(posteriors, logs, units.start)
+        exposure = np.fmin(exposure, 700).clip(1e-300)
+        log_odds = np.log(np.expm1(exposure))
+    log_ways = -special.betaln(counts + 1, size - counts + 1) - np.log(size + 1)
+    given, cdf, spread = np.zeros_like(weights), np.zeros((len(weights), size + 2)), np.zeros(len(weights))
+    for count in counts:
+        given += np.exp(log_ways[count] + count * log_odds - size * exposure)
+        cdf[:, count + 1] = np.einsum("tn,tn->t", weights, given)
+        spread = np.maximum(spread, posteriors.spread(units.tests, given))
+    limits = np.full((len(weights), 4), np.nan)
+    limits[:, :2] = np.transpose([(cdf[:, 1:] < chance).sum(axis=1) for chance in (tail, 1 - tail)])
+    for width in counts[::-1] + 1:  # of the shortest runs that hold the level, the one that holds most
+        held = cdf[:, width:] - cdf[:, :-width]
+        enough = held.max(axis=1) >= level
+        limits[enough, 2:] = held.argmax(axis=1)[enough, None] + [0, width - 1]
+    return np.where(spread[:, None] <= _ROUGHEST * tail, limits, np.nan)

@@ -1,0 +1,49 @@
+"""Maximum-likelihood estimates for a chunk of tests, with the limits of `fit_mle(interval="observed")`."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from lifecast.errors import InputError
+from lifecast.estimation.mle import fit_mle
+from lifecast.inference.maximum import refit
+from lifecast.models.likelihood import Rows
+from lifecast.models.model import Model
+from lifecast.models.ops import quiet
+from lifecast.models.prior_density import independent_priors
+from lifecast.models.schemes.runs import Runs
+from lifecast.studies.batch.estimates import posterior_quantiles
+from lifecast.studies.batch.posterior import has_wall, posteriors
+from lifecast.studies.outcomes import Outcomes, Status
+from lifecast.studies.setting import Setting
+
+
+def fill_maxima(outcomes: Outcomes, setting: Setting, model: Model, runs: Runs, rows: Rows) -> None:
+    known, status, figures = model.prior.known, outcomes.estimate_status[:, 0], outcomes.estimates[:, 0]
+    flat = replace(model, prior=independent_priors(known, model.family))
+    truth = np.log([setting.parameters[name] for name in flat.free])
+    possible = np.isin(status, [Status.PENDING, Status.IMPROPER_POSTERIOR])
+    status[possible] = np.where(outcomes.failures[possible] > 0, Status.NO_MAXIMUM, Status.NO_FAILURE_SEEN)
+    tests = np.flatnonzero(status == Status.NO_MAXIMUM)
+    if not len(tests):
+        return
+    rows = {kind: type(part)(*(column[tests] for column in part)) for kind, part in rows.items()}
+    maxima = refit(flat, rows, truth, np.eye(len(truth)) / 4)
+    reach = special.ndtri((1 + setting.level) / 2) * np.linalg.norm(maxima.bases, axis=2)
+    with quiet():
+        figures[tests] = np.exp(maxima.logs[..., None] + reach[..., None] * [0, -1, 1])
+    if has_wall(flat):  # the scale's limits come from its pivot, which is its posterior under a flat prior
+        pivots = posteriors(flat, rows, np.arange(len(tests)), truth, 49, 20 - math.log(1 - setting.level))
+        tail = (1 - setting.level) / 2
+        one_sided, *two_sided = posterior_quantiles(pivots, "scale", [2 * tail, tail, 1 - tail]).T
+        at_wall = reach[:, -1] == 0
+        figures[tests, -1, 1:] = np.where(at_wall, [one_sided, figures[tests, -1, 0]], two_sided).T
+    for test in tests[maxima.found & np.isnan(figures[tests]).any(axis=(1, 2))]:
+        with suppress(InputError):
+            data = setting.observe(runs, test).data
+            fit = fit_mle(data, family=flat.family, known=known, level=setting.level, interval="observed")
+            figures[test] = fit.parameters.loc[list(flat.free), ["estimate", "lower", "upper"]]
+    status[tests[maxima.found & ~np.isnan(figures[tests]).any(axis=(1, 2))]] = Status.ANSWERED
