@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from lifecast.inference.posterior import Posterior
 from lifecast.inference.quadrature import PointMass, Quadrature
 from lifecast.models.families.base import Family
@@ -12,6 +15,7 @@ from lifecast.models.model import Model
 from lifecast.models.observation import Observation
 from lifecast.models.prior_density import Prior, resolve_prior
 from lifecast.models.schemes.base import Scheme
+from lifecast.models.schemes.inspections import Inspections
 from lifecast.models.schemes.observe import observe
 from lifecast.models.survey import Survey, survey
 from lifecast.prediction.fleet_laws import Count
@@ -47,3 +51,16 @@ class Analysis:
     @property
     def exact_posterior(self) -> Posterior:
         return self.quadrature if self.model.free else PointMass(self.model.complete())
+
+    @property
+    def record(self) -> NDArray[Any] | None:
+        """What the scheme was given: failure times, or counts at inspections. None for `LifeData`."""
+        scheme, unseen, data = self.scheme, self.observation.unseen, self.observation.data
+        if scheme is None and unseen is None:
+            return None
+        if isinstance(scheme, Inspections):
+            found = dict(zip(data.upper.tolist(), data.count.tolist(), strict=True))
+            return np.array([found.get(time, 0) for time in scheme.times], np.int64)
+        # Failures missed between two tied times look like seen ones, but their rows come last.
+        seen = data.lower[data.lower == data.upper]
+        return seen[: len(seen) - sum(group.start == group.end for group in (unseen or {}).values())]

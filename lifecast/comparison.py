@@ -54,7 +54,8 @@ def compare(
     Returns:
         A row for each family, best first by `elpd_loo`: the maximum `log_likelihood` and `aic`; ArviZ's
         leave-one-out score, its `loo_se` and worst `pareto_k`; the target's limits; and a `note`. What a
-        family cannot give is NaN, and its note says why. `attrs["target"]` names the target.
+        family cannot give is NaN, and its note says why. `attrs` holds the `target`, and the families
+        with `failed_checks`.
 
     >>> import lifecast as lc
     >>> table = lc.compare(lc.datasets.repair_times().times, families=["weibull", "lognormal"], seed=1)
@@ -72,7 +73,7 @@ def compare(
     *others, target = chosen_targets(predict, observation)
     if others and predict is not None:
         raise InputError(f"predict holds {len(others) + 1} targets. Compare families on one at a time.")
-    rows = []
+    rows, failed_checks = [], []
     for name, family in chosen.items():
         row, notes = _maximum_likelihood(observation.data, family, priors.get(name))
         try:
@@ -82,13 +83,14 @@ def compare(
         else:
             scores, cautions = _predictive_fit(result, seed)
             row |= scores
+            failed_checks += [] if result.check.passed else [name]
             notes = [*result.warnings, *notes, *cautions, *result.notes]
         rows.append({**dict.fromkeys(_COLUMNS, math.nan), **row, "note": " ".join(notes)})
     table = pd.DataFrame(rows, index=pd.Index(chosen, name="family"))
     table = table[[*table.columns.drop("note"), "note"]].sort_values(
         "elpd_loo", ascending=False, kind="stable"
     )
-    table.attrs["target"] = repr(target)
+    table.attrs.update(target=repr(target), failed_checks=tuple(failed_checks))
     return table
 
 

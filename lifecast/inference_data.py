@@ -27,7 +27,7 @@ def datasets_of(
     """`pointwise` adds the log-likelihood of each row at each draw, which for a large fleet is gigabytes."""
     model, data = analysis.model, analysis.model.data
     rng = np.random.default_rng([seed, 1])  # a stream apart from the sampler's
-    draws = draws or _independent_draws(analysis, rng)
+    draws = draws or independent_draws(analysis, rng)
     logs = dict(zip(model.family.parameters, draws.logs, strict=True))
     chains, length = draws.logs.shape[1:]
     by_draw, labels = ("chain", "draw"), {"chain": np.arange(chains), "draw": np.arange(length)}
@@ -60,7 +60,7 @@ def datasets_of(
     return groups
 
 
-def _independent_draws(analysis: Analysis, rng: np.random.Generator) -> Draws:
+def independent_draws(analysis: Analysis, rng: np.random.Generator) -> Draws:
     model = analysis.model
     logs = np.reshape(analysis.exact_posterior.sample(int(np.prod(_EXACT_SHAPE)), rng), (-1, *_EXACT_SHAPE))
     free = [logs[model.family.parameters.index(name)] for name in model.free]

@@ -1,1 +1,1 @@
-"""The papers' frequentist tools: maximum likelihood, simulation and goodness of fit."""
+"""The papers' frequentist tools: maximum likelihood, simulation, goodness of fit and nonparametric estimates."""

@@ -11,9 +11,9 @@ from lifecast.inference.stack import arviz, tail_ess
 from lifecast.models.ops import Array, quiet
 
 _FEWEST_DRAWS = 8  # ArviZ splits each chain, and needs four draws in each half
-_WORST_R_HAT = 1.05
-_FEWEST_EFFECTIVE_DRAWS = 200
-_MOST_DIVERGENT = 0.01
+WORST_R_HAT = 1.05
+FEWEST_EFFECTIVE_DRAWS = 200
+MOST_DIVERGENT = 0.01
 
 
 class Mixing(NamedTuple):
@@ -39,13 +39,13 @@ def poor_mixing(draws: Draws, measures: Mapping[str, Mixing]) -> str | None:
     cure = "Run again with more draws and tune."
     for name, chain in measures.items():
         ess = min(chain.ess_bulk, chain.ess_tail)
-        if not (chain.r_hat <= _WORST_R_HAT and ess >= _FEWEST_EFFECTIVE_DRAWS):
+        if not (chain.r_hat <= WORST_R_HAT and ess >= FEWEST_EFFECTIVE_DRAWS):
             return (
                 f"the run is too short or too badly mixed to judge. For {name}, R-hat is {chain.r_hat:.3f} "
-                f"(at most {_WORST_R_HAT} is needed) and the effective sample size is {ess:.0f} "
-                f"(at least {_FEWEST_EFFECTIVE_DRAWS}). {cure}"
+                f"(at most {WORST_R_HAT} is needed) and the effective sample size is {ess:.0f} "
+                f"(at least {FEWEST_EFFECTIVE_DRAWS}). {cure}"
             )
-    if "diverging" in draws.stats and (share := draws.stats["diverging"].mean()) > _MOST_DIVERGENT:
+    if "diverging" in draws.stats and (share := draws.stats["diverging"].mean()) > MOST_DIVERGENT:
         return f"{share:.0%} of the draws diverged, so part of the posterior was not explored. {cure}"
     return None
 

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
+import numpy as np
+
 from lifecast.progress import stage
 
 Compiled = TypeVar("Compiled")
@@ -54,6 +56,15 @@ def inference_data(groups: Mapping[str, Any]) -> Any:
     import xarray
 
     return xarray.DataTree.from_dict(dict(groups)) if has_data_tree() else arviz().InferenceData(**groups)
+
+
+def diagnostic_figure(kind: str, data: Any) -> Any:
+    """The Matplotlib figure of ArviZ's trace, rank, pair, energy or autocorr plot. The caller closes it."""
+    plot = getattr(arviz(), f"plot_{kind}")
+    if has_data_tree():
+        return plot(data, backend="matplotlib").viz["figure"].item()
+    options = {"pair": {"divergences": "diverging" in data.sample_stats}, "autocorr": {"combined": True}}
+    return np.ravel(plot(data, backend="matplotlib", show=False, **options.get(kind, {})))[0].figure
 
 
 def tail_ess(chains: Any) -> float:

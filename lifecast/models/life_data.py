@@ -20,6 +20,7 @@ class LifeData:
         count: How many units each row stands for. The default is 1.
         entry: The age at which the unit came under observation. The default is 0.
         source: A remark on where the rows came from, printed with them.
+        label: What the ages measure, such as "Hours". It labels the axes of plots.
 
     >>> LifeData(lower=[5, 8, 0], upper=[5, float("inf"), 3], count=[1, 40, 2])
     LifeData(43 units: 1 failed, 2 failed before first seen, 40 running)
@@ -30,6 +31,7 @@ class LifeData:
     count: NDArray[np.int64]
     entry: Array
     source: str
+    label: str
 
     def __init__(
         self,
@@ -39,8 +41,9 @@ class LifeData:
         entry: ArrayLike | None = None,
         *,
         source: str = "",
+        label: str = "",
     ) -> None:
-        self.source = source
+        self.source, self.label = source, label
         self.lower = validation.times(lower, "lower")
         self.upper = validation.numbers(upper, "upper")
         rows = len(self.lower)

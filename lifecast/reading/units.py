@@ -24,7 +24,8 @@ def to_life_data(lower: Floats, upper: Floats, roles: Roles, decimal: str, sourc
         withdrawn = np.array([upper, np.full(len(upper), math.inf), removed, entry])
         rows = np.hstack([rows, withdrawn[:, removed > 0]])
     lower, upper, count, entry = rows
-    return LifeData(lower, upper, count, entry, source=source)
+    label = roles["time"].name if "time" in roles else "days" if "start" in roles else ""
+    return LifeData(lower, upper, count, entry, source=source, label=label)
 
 
 def _read_entry(lower: Floats, upper: Floats, roles: Roles, decimal: str) -> Floats:

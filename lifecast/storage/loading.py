@@ -60,9 +60,8 @@ def load(path: str | PathLike[str], *, family: str | Family | None = None) -> Re
 
 def _analysis(contents: Contents, family: Family) -> Analysis:
     saved, arrays = contents
-    data = LifeData(
-        arrays["lower"], arrays["upper"], arrays["count"], arrays["entry"], source=saved["source"]
-    )
+    columns = (arrays[name] for name in ("lower", "upper", "count", "entry"))
+    data = LifeData(*columns, source=saved["source"], label=saved["label"])
     scheme, prior = scheme_from(saved["scheme"]), prior_from(saved["prior"])
     observation = replace(observe(arrays.get("record", data), scheme), data=data)
     # The defaults in force when it was saved, whatever the family's are now.

@@ -4,13 +4,10 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-from lifecast.analysis import Analysis
 from lifecast.files import replacing, writable
 from lifecast.models.priors import Joint
-from lifecast.models.schemes.inspections import Inspections
 from lifecast.result import Result
 from lifecast.specs import spec_of
 from lifecast.storage.container import Contents, pack
@@ -37,6 +34,7 @@ def _manifest(result: Result) -> dict[str, Any]:
     family, settings, check = result._analysis.model.family, result._request.settings, result.check
     return {
         "source": str(result.data.source),
+        "label": str(result.data.label),
         "scheme": spec_of(result.scheme),
         "family": plain_family(family),
         "prior": spec_of(result.prior),
@@ -67,25 +65,12 @@ def _variables(result: Result) -> Variables:
     variables: Variables = {
         name: (("row",), getattr(result.data, name)) for name in ("lower", "upper", "count", "entry")
     }
-    if (record := _record(result._analysis)) is not None:
+    if (record := result._analysis.record) is not None:
         variables["record"] = (("recorded",), record)
     if draws := result._draws:
         variables["log_draws"] = (("parameter", "chain", "draw"), draws.logs)
         variables |= {f"stat_{name}": (("chain", "draw"), values) for name, values in draws.stats.items()}
     return variables
-
-
-def _record(analysis: Analysis) -> NDArray[Any] | None:
-    """What the scheme was given: failure times, or counts at inspections. None for `LifeData`."""
-    scheme, unseen, data = analysis.scheme, analysis.observation.unseen, analysis.observation.data
-    if scheme is None and unseen is None:
-        return None
-    if isinstance(scheme, Inspections):
-        found = dict(zip(data.upper.tolist(), data.count.tolist(), strict=True))
-        return np.array([found.get(time, 0) for time in scheme.times], np.int64)
-    # Failures missed between two tied times look like seen ones, but their rows come last.
-    seen = data.lower[data.lower == data.upper]
-    return seen[: len(seen) - sum(group.start == group.end for group in (unseen or {}).values())]
 
 
 def _arviz_groups(result: Result) -> Mapping[str, Any]:

@@ -16,6 +16,7 @@ from lifecast.models.stacked import first_failures, stacked_likelihood
 
 LogDensity = Callable[[Index, Array], Array]
 _SEARCH_SIZE = 13
+_WIDEST = 60.0
 
 
 class Wall(NamedTuple):
@@ -68,6 +69,8 @@ def posteriors(model: Model, rows: Rows, tests: Index, near: Array, size: int, d
     free, heights = _grid(log_density, len(tests), near, size, depth)
     for name, nodes in zip(model.free, free, strict=True):
         heights[nodes.max(axis=1) > model.ceilings[name]] = np.nan
+        if name != "scale":  # a density that reaches so far may have been ended only by overflow
+            heights[np.ptp(nodes, axis=1) > _WIDEST] = np.nan
     logs = np.broadcast_arrays(*model.complete(*free), heights)[:-1]
     return Posteriors(model, logs, _normalised(heights), (size,) * len(free))
 

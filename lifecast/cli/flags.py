@@ -1,0 +1,158 @@
+"""The commands and their flags."""
+
+import argparse
+from typing import Any
+
+from lifecast.version import __version__
+
+READING = {
+    "time": "the column of ages, by heading or by position from 1",
+    "status": "the column that says which units failed",
+    "failed": "the values in it that mean failed, with commas between",
+    "count": "the column of how many units each row stands for",
+    "lower": "the column of ages last known to work",
+    "upper": "the column of ages first known to have failed",
+    "entry": "the column of ages at coming under observation",
+    "removals_column": "the column of survivors withdrawn",
+    "start": "the column of dates of entering service",
+    "end": "the column of dates of failure",
+    "as_of": "the date up to which units have run",
+    "ignore": "columns to leave out",
+    "sheet": "the sheet of a workbook",
+    "header": "the row of the headings, or 0 for none",
+    "separator": "the character between cells, or tab or space",
+    "decimal": "the decimal mark",
+    "dayfirst": "yes if 01/02/2024 is in February, no if in January",
+    "encoding": "the encoding of a text file",
+}
+SCHEME = {
+    "n": "the number of units on test",
+    "failures": "the number of failures planned",
+    "stop_time": "the time at which the test stops",
+    "first": "the first rank seen",
+    "last": "the last rank seen",
+    "before": "the number of failures seen before the gap",
+    "unseen": "the number of failures in the gap",
+    "ranks": "the ranks seen, as 3,4,6,7",
+    "removals": "the number withdrawn at each stage, as 2,0,3",
+    "stop_at": "earlier or later",
+    "min_failures": "the fewest failures of a unified hybrid test",
+    "final_time": "its last deadline",
+    "switch_time": "the time after which withdrawals pause",
+    "group_size": "the size of a first-failure group",
+    "times": "the times of the inspections, as 100,200,400",
+}
+_TARGETS = {
+    "within": (["TIME"], "how many running units fail within this further time"),
+    "next": (["RANK"], "the wait for the RANK-th failure among running units"),
+    "rank": (["RANK"], "the time of an unseen failure of the test itself"),
+    "withdrawn": (["STAGE", "RANK"], "a failure among the units withdrawn at a stage, or at the end"),
+    "future": (["SIZE", "RANK"], "a failure in a new test of SIZE units"),
+    "future-progressive": (["REMOVALS", "RANK"], "a failure in a new progressive test"),
+}
+_SCHEMES = (
+    "complete, type-i, type-ii, doubly-censored, mid-censored, multiply-type-ii, hybrid, unified-hybrid, "
+    "progressive, progressive-hybrid, adaptive-progressive-type-i, adaptive-progressive-type-ii, "
+    "first-failure or inspections"
+)
+_FAMILIES = (
+    "pareto, lomax, weibull, lognormal, loglogistic, exponential, inverse_weibull, burr12, "
+    "inverted_exponential or generalized_inverted_exponential"
+)
+_PRIOR = (
+    "shape=2 if known; shape=between:LOW,HIGH, gamma:SHAPE,RATE, lognormal:MEDIAN,SIGMA or "
+    "power:EXPONENT,UPPER, and the same for scale; or power-gamma:SHAPE,RATE,WEIGHT,MAX, lwin:A,B,G,H or "
+    "gamma-gamma:ALPHA,BETA,GAMMA. May be repeated"
+)
+_EXAMPLES = {
+    "predict": [
+        "predict fleet.csv --family weibull --within 5000 --report forecast.html",
+        "predict times.txt --scheme type-ii --n 20 --failures 8 --rank 15 --method exact",
+        "predict fleet.xlsx --family weibull --prior shape=between:1,4 --next 1 --format json",
+    ],
+    "compare": ["compare fleet.csv --families weibull,lognormal --within 5000"],
+    "describe": ["describe fleet.csv --failed 1"],
+    "report": ["report forecast.nc --output forecast.html"],
+    "study": ["study plan.toml --workers 4 --format csv"],
+}
+_EXIT_CODES = "exit codes: 0 done, 2 bad input, 3 failed cross-check, 130 interrupted"
+
+
+class _AddTarget(argparse.Action):
+    def __call__(self, _: Any, options: argparse.Namespace, values: Any, flag: str | None = None) -> None:
+        options.targets = [*options.targets, (flag, values)]
+
+
+def parser() -> argparse.ArgumentParser:
+    summary = "Predict future failures from life data that is only partly seen."
+    top = argparse.ArgumentParser("lifecast", description=summary, **_page(*_EXAMPLES))
+    top.add_argument("--version", action="version", version=f"lifecast {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add(name: str, purpose: str, file: str) -> argparse.ArgumentParser:
+        usage = f"lifecast {name} FILE [options]"
+        command = commands.add_parser(name, help=purpose, description=purpose, usage=usage, **_page(name))
+        command.add_argument("file", metavar="FILE", help=file)
+        if name != "report":
+            command.add_argument("--format", choices=["table", "json", "csv"], default="table")
+        return command
+
+    data = "CSV, TSV, aligned text or xlsx; - for standard input"
+    predict = add("predict", "fit a family and predict the failures not yet seen", data)
+    predict.add_argument("--family", help=f"{_FAMILIES} (default: pareto)")
+    predict.add_argument("--report", metavar="FILE", help="also write an HTML report")
+    predict.add_argument("--save", metavar="FILE", help="also save the result, as netCDF")
+    for name in ("draws", "tune", "chains"):
+        predict.add_argument(f"--{name}", type=int, metavar="N", help=f"the sampler's {name}")
+    _add_analysis(predict, "nuts", _PRIOR)
+    compare = add("compare", "fit several families and predict one target with each", data)
+    compare.add_argument("--families", help="names with commas between (default: all)")
+    _add_analysis(compare, "exact", "FAMILY:PRIOR, such as weibull:shape=between:1,4. May be repeated")
+    _add_data(add("describe", "show how a file is read", data))
+    report = add("report", "write the HTML report of a saved result", "a result saved with --save")
+    report.add_argument("-o", "--output", "--report", metavar="FILE", help="default: FILE, ending in .html")
+    study = add("study", "run a simulation study, or resume one", "a TOML file with the study's settings")
+    study.add_argument(
+        "--table", choices=["predictions", "estimates", "tests", "unanswered"], default="predictions"
+    )
+    study.add_argument("--checkpoint", metavar="FOLDER", help="for finished work (default: FILE.checkpoint)")
+    workers = study.add_mutually_exclusive_group()
+    workers.add_argument("--workers", type=int, default=1, metavar="N", help="local processes")
+    workers.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler")
+    return top
+
+
+def _page(*commands: str) -> dict[str, Any]:
+    examples = "\n".join(f"  lifecast {line}" for name in commands for line in _EXAMPLES[name])
+    return {
+        "epilog": f"examples:\n{examples}\n\n{_EXIT_CODES}",
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+
+
+def _add_analysis(command: argparse.ArgumentParser, method: str, prior: str) -> None:
+    command.add_argument("--prior", action="append", default=[], help=prior)
+    command.add_argument("--level", type=float, default=0.95, help="what each interval holds (default: 0.95)")
+    command.add_argument(
+        "--method", choices=["nuts", "metropolis", "exact"], default=method, help=f"default: {method}"
+    )
+    command.add_argument("--seed", type=int, help="fixes the result")
+    targets = command.add_argument_group(
+        "what to predict", "Each may be repeated. The default is what is unseen."
+    )
+    command.set_defaults(targets=[])
+    for flag, (names, meaning) in _TARGETS.items():
+        targets.add_argument(
+            f"--{flag}", action=_AddTarget, nargs=len(names), metavar=tuple(names), help=meaning
+        )
+    _add_data(command)
+
+
+def _add_data(command: argparse.ArgumentParser) -> None:
+    scheme = command.add_argument_group("the scheme", "For a file that lists only the failures seen.")
+    scheme.add_argument("--scheme", metavar="NAME", help=_SCHEMES)
+    reading = command.add_argument_group("reading the file", "Most files need none of these.")
+    for group, flags in ((scheme, SCHEME), (reading, READING)):
+        for name, meaning in flags.items():
+            group.add_argument(f"--{name.replace('_', '-')}", metavar="X", help=meaning)
