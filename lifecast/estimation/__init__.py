@@ -1,1 +1,1 @@
-"""The papers' frequentist tools: maximum likelihood, simulation, goodness of fit and nonparametric estimates."""
+"""Frequentist tools: maximum likelihood, simulation, goodness of fit and nonparametric estimates."""

@@ -30,7 +30,7 @@ def _turnbull(data: LifeData) -> Steps:
     joined, cells = np.searchsorted(opens, entry), len(opens)
 
     def reaching(index: Index, weights: Array) -> Array:
-        return np.cumsum(np.bincount(index, weights, cells + 1))[:cells]
+        return np.cumsum(np.bincount(index, weights, cells + 1), dtype=float)[:cells]
 
     mass = np.full(cells, 1 / cells)
     for _ in range(int(min(_MOST_ROUNDS, _MOST_WORK / len(count)))):

@@ -62,7 +62,10 @@ def diagnostic_figure(kind: str, data: Any) -> Any:
     """The Matplotlib figure of ArviZ's trace, rank, pair, energy or autocorr plot. The caller closes it."""
     plot = getattr(arviz(), f"plot_{kind}")
     if has_data_tree():
-        return plot(data, backend="matplotlib").viz["figure"].item()
+        # Its test of the ranks assumes independent draws.
+        return (
+            plot(data, backend="matplotlib", **{"thin": True} if kind == "rank" else {}).viz["figure"].item()
+        )
     options = {"pair": {"divergences": "diverging" in data.sample_stats}, "autocorr": {"combined": True}}
     return np.ravel(plot(data, backend="matplotlib", show=False, **options.get(kind, {})))[0].figure
 

@@ -1,4 +1,4 @@
-"""Pictures of a result. Each draws on the Matplotlib axes that it is given, or on new ones, and returns them."""
+"""Pictures of a result. Each draws on the Matplotlib axes given, or on new ones, and returns them."""
 
 from lifecast.plots.density import predictive
 from lifecast.plots.fit import probability, survival

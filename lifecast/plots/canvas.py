@@ -8,7 +8,6 @@ from lifecast import validation
 from lifecast.errors import InputError
 from lifecast.models.ops import Array, Logs
 from lifecast.result import Result
-from lifecast.summary import figure
 
 MODEL, DATA, ACCENT, MUTED = "#1f6fb2", "#222222", "#d2691e", "#8a8a8a"
 _WIDEST = 1e40  # the ratio of an axis's two ends; a heavier tail runs off the edge
@@ -57,7 +56,10 @@ def drawable(values: Array, centre: float) -> Array:
 def set_x_range(ax: Axes, left: float, right: float, logarithmic: bool) -> None:
     ax.set_xscale("log" if logarithmic else "linear")
     ax.set_xlim(left, right)
-    if logarithmic and right / left < 1e3:
+    if logarithmic and (right / left > 1e3 or right > 1e6):
+        return  # Matplotlib's powers of ten
+    if logarithmic:
         ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    ax.xaxis.set_major_formatter(lambda value, _: figure(value, 9 if 1e-4 <= value < 1e9 else 4))
+    if right < 1e6:
+        ax.xaxis.set_major_formatter("{x:,.10g}")
     ax.xaxis.set_minor_formatter(ticker.NullFormatter())

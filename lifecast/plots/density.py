@@ -5,8 +5,19 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from scipy import special
 
+from lifecast.inference.draws import Draws
 from lifecast.models.ops import Array
-from lifecast.plots.canvas import ACCENT, DATA, MODEL, axes_for, drawable, percent, set_x_range, time_label
+from lifecast.plots.canvas import (
+    ACCENT,
+    DATA,
+    MODEL,
+    axes_for,
+    drawable,
+    percent,
+    posterior_points,
+    set_x_range,
+    time_label,
+)
 from lifecast.prediction.limits import Limits
 from lifecast.prediction.predictive_count import PredictiveCount
 from lifecast.prediction.predictive_time import PredictiveTime
@@ -31,7 +42,9 @@ def predictive(result: Result, target: Target | None = None, *, ax: Axes | None 
     else:
         limits = distribution._limits(result.level)
     if isinstance(distribution, PredictiveCount):
-        top = _draw_count(ax, distribution, limits, result.level)
+        # In a large fleet each count needs a quadrature of its own, and draws are as good to the eye.
+        draws = result._draws or Draws(np.array(posterior_points(result, 20_000))[:, None], {})
+        top = _draw_count(ax, PredictiveCount(distribution._law, draws), limits, result.level)
     else:
         top = _draw_time(ax, distribution, limits, result.level)
         ax.set_xlabel(time_label(result, "Wait" if isinstance(target, NextFailure) else "Time of failure"))
@@ -48,6 +61,7 @@ def _draw_time(ax: Axes, distribution: PredictiveTime, limits: Limits, level: fl
         return 1.0
     odds = float(special.logit((1 - level) / 2))
     (left, right), _ = distribution._search().solve(np.array([odds - 2.5, 0.8 - odds]))
+    left = min(left, limits.hpd_lower) if limits.hpd_lower > left / 10 else left
     left, right = drawable(np.array([left, right]), min(limits.median, 1e150))
     heavy = limits.et_upper - left > _HEAVY * (limits.median - left)
     if left - low < 0.1 * (right - left) and not (heavy and low < left / 2):
@@ -76,7 +90,7 @@ def _draw_count(ax: Axes, distribution: PredictiveCount, limits: Limits, level: 
     if heavy:
         edges = np.unique(np.geomspace(first + 1, last + 2, _CELLS // 3).round()) - 1.5
     else:
-        step = (last - first) // _CELLS + 1
+        step = 2 * (last - first) // _CELLS + 1
         edges = np.arange(first - 0.5, last + step, step)
     heights = np.diff(distribution.cdf(edges)) / np.diff(np.log10(edges + 1.5) if heavy else edges)
     ax.bar(
@@ -91,7 +105,7 @@ def _draw_count(ax: Axes, distribution: PredictiveCount, limits: Limits, level: 
         ticks = ticks[(ticks >= first) & (ticks <= last)]
         ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
     else:
-        ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True))
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
     ax.set(xlabel="Number of failures", ylabel="Probability per tenfold" if heavy else "Probability")
     return float(heights.max())
 
@@ -104,6 +118,6 @@ def _draw_limits(ax: Axes, limits: Limits, level: float, top: float) -> None:
         label = f"{percent(level)} {name}: {ends[2 * i]} to {ends[2 * i + 1]}"
         height = [-0.055 * (i + 1) * top] * 2
         ax.plot(shown[2 * i + 1 : 2 * i + 3], height, "|-", color=colour, lw=2.5, ms=8, mew=2, label=label)
-    ax.set_ylim(-0.165 * top, 1.3 * top)
-    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= 1.3 * top])
+    ax.set_ylim(-0.165 * top, 1.4 * top)
+    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= 1.4 * top])
     ax.legend(frameon=False, loc="upper right")

@@ -13,19 +13,18 @@ from lifecast.result import Result
 
 _MOST_STEPS = 1500
 _PAPER_LINES = np.array(
-    [*10.0 ** np.arange(-12, 0), 0.002, 0.005, 0.02, 0.05, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999]
+    [0, *10.0 ** -np.arange(1, 13), 0.002, 0.005, 0.02, 0.05, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999]
 )
 
 
 def survival(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The share surviving by age. Where every unit entered late, it is among those alive at the first entry."""
+    """The share surviving by age. If every unit entered late, it is of those alive at the first entry."""
     ax = axes_for(result, ax)
     steps, (first, last) = _steps(result), _ages_seen(result)
     ages = steps.start[1:]
-    heavy = len(ages) > 2 and last > 30 * np.median(ages)
-    times = (
-        np.geomspace(first / 1.5, last * 1.5, 200) if heavy else np.linspace(steps.start[0], last * 1.15, 200)
-    )
+    left = max(steps.start[0], first * 0.6 if first > last / 2 and result.data.lower.all() else 0)
+    heavy = len(ages) > 2 and last > 30 * float(np.median(ages))
+    times = np.geomspace(first / 1.5, last * 1.5, 200) if heavy else np.linspace(left, last * 1.15, 200)
     _draw_band(ax, result, times, np.exp(-_hazards(result, times, steps.start[0])))
     corners = np.c_[steps.start, steps.end].clip(times[0], times[-1])
     levels = np.repeat(1 - steps.cdf, 2)

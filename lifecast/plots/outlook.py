@@ -5,9 +5,9 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from lifecast import validation
+from lifecast.errors import InputError
 from lifecast.plots import canvas
 from lifecast.plots.canvas import MODEL, axes_for, percent, set_x_range, time_label
-from lifecast.prediction.target_choice import checked_target
 from lifecast.prediction.targets import FailureCount, NextFailure
 from lifecast.result import Result
 
@@ -21,7 +21,8 @@ def fan(result: Result, within: float | None = None, *, ax: Axes | None = None) 
     The bands come from 2,000 simulated futures.
     """
     ax, analysis = axes_for(result, ax), result._analysis
-    checked_target(FailureCount(1.0), analysis.observation)
+    if not len(analysis.observation.running_ages):
+        raise InputError("No unit is running, so there are no failures ahead to draw. Use plots.predictive.")
     within = _horizon(result) if within is None else validation.positive(within, "within")
     points, waits = canvas.posterior_points(result, _DRAWS), np.linspace(0, within, _TIMES + 1)
     # The same random numbers at every time, so that each future only rises.

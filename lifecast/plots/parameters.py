@@ -30,7 +30,7 @@ def prior_posterior(result: Result, parameter: str | None = None, *, ax: Axes | 
     low, high = np.log(
         canvas.drawable(np.exp(np.clip([low, high], -700, 700)), math.exp(np.clip(centre, -300, 300)))
     )
-    counts, edges = np.histogram(logs, 50, (low, high))
+    counts, edges = np.histogram(logs, 40, (low, high))
     heights = counts / (len(logs) * np.diff(edges)) * _TENFOLD
     ax.stairs(heights, np.exp(edges), fill=True, color=MODEL, alpha=0.45, label="posterior")
     points = np.linspace(low - (high - low) / 4, high + (high - low) / 4, 400)

@@ -23,7 +23,7 @@ _MOST_MARKS, _MOST_COUNTED, _MOST_TARGETS = 600, 12, 24
 
 
 def timeline(result: Result, *, ax: Axes | None = None) -> Axes:
-    """A lane each for failures seen, failures unseen and units withdrawn or running, then one for each target.
+    """Lanes for failures seen and unseen, for units withdrawn and running, and for each target.
 
     A wait is added to the age of the oldest running unit. A count is written over its window.
     """
@@ -70,7 +70,8 @@ def _spans(result: Result) -> Array:
 
 
 def _draw_data(ax: Axes, result: Result, left: float) -> list[str]:
-    data, lanes, observation = result.data, [], result._analysis.observation
+    data, observation = result.data, result._analysis.observation
+    lanes: list[str] = []
     seen, running, unseen = row_kinds(data)
     on_test = running & np.isin(data.lower, observation.running_ages)
     kinds = [("failed", seen, "x"), ("failed unseen", unseen, "|"), ("withdrawn", running & ~on_test, "^")]

@@ -25,6 +25,7 @@ def to_life_data(lower: Floats, upper: Floats, roles: Roles, decimal: str, sourc
         rows = np.hstack([rows, withdrawn[:, removed > 0]])
     lower, upper, count, entry = rows
     label = roles["time"].name if "time" in roles else "days" if "start" in roles else ""
+    label = "" if label.lower() in ("time", "times", "t", "x", "age", "life") else label
     return LifeData(lower, upper, count, entry, source=source, label=label)
 
 

@@ -16,6 +16,7 @@ from lifecast.plots.canvas import plain
 from lifecast.reporting.pictures import encoded
 from lifecast.result import Result
 
+_SIZES = {"pair": (5.0, 4.0), "trace": (7.5, 3.4)}
 _LEAST_BFMI = 0.3
 _SHORTEST_CHAIN = 20
 _WIDEST_RANK_GAP = 0.1  # between a chain's mean rank and the middle, as a share of all ranks
@@ -42,15 +43,10 @@ def diagnostics(result: Result) -> Iterator[Diagnostic]:
 
     def picture(kind: str) -> str | None:
         with hushed():
-            return (
-                encoded(diagnostic_figure(kind, plotted), width=7.5 if kind != "pair" else 5)
-                if drawable
-                else None
-            )
+            return encoded(diagnostic_figure(kind, plotted), _SIZES.get(kind, (7.5, 3))) if drawable else None
 
-    with hushed():
-        natural = _as_arviz({name: np.exp(values.clip(-300, 300)) for name, values in logs.items()}, draws)
-        table = arviz().summary(natural, round_to=12).astype(float)
+    with hushed():  # logarithms, since a parameter's own mean may be infinite, which no draws can show
+        table = arviz().summary(plotted, round_to=12).astype(float)
     pair = _pair(logs)._replace(picture=picture("pair") if len(logs) == 2 else None)
     if result._draws is None:
         yield Diagnostic(

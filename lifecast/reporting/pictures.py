@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 
-def encoded(figure: Figure, width: float | None = None) -> str:
+def encoded(figure: Figure, size: tuple[float, float] | None = None) -> str:
     """A PNG data address. The figure is closed, so that a notebook does not show it."""
     plt.close(figure)
-    if width:
-        figure.set_size_inches(width, max(2.8, width * figure.get_figheight() / figure.get_figwidth()))
+    if size:
+        figure.set_size_inches(size)
         figure.set_layout_engine("constrained")
     buffer = io.BytesIO()
     with warnings.catch_warnings():

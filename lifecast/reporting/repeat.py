@@ -33,7 +33,7 @@ def repeating_call(result: Result) -> str:
         "result = lc.fit_and_predict(",
     ]
     lines += ["    data,", *(f"    {name}={text}," for name, text in written.items() if text != "None"), ")"]
-    return "\n".join(textwrap.fill(line, 96, subsequent_indent=" " * 8) for line in lines)
+    return "\n".join(textwrap.fill(line, 84, subsequent_indent=" " * 8) for line in lines)
 
 
 def _data(result: Result) -> str:

@@ -12,8 +12,10 @@ def answer_in_words(result: Result) -> str:
     target, row = result.targets[0], result.predictions.iloc[0]
     median, lower, upper = row["median"], row["et_lower"], row["et_upper"]
     if isinstance(target, FailureCount):
-        return _count_in_words(result, target, int(median), int(lower), int(upper), row["et_probability"])
-    return _time_in_words(_subject(result, target), median, lower, upper, result.level)
+        words = _count_in_words(result, target, int(median), int(lower), int(upper), row["et_probability"])
+    else:
+        words = _time_in_words(_subject(result, target), median, lower, upper, result.level)
+    return words + (f" Times are in {result.data.label!r}." if result.data.label else "")
 
 
 def _time_in_words(subject: str, median: float, lower: float, upper: float, level: float) -> str:
