@@ -57,7 +57,8 @@ def test_a_heavy_tail_does_not_flatten_the_density(ax):
     times, heights = lc.plots.predictive(result, ax=ax).lines[0].get_data()
     assert ax.get_xscale() == "log"
     assert np.mean(heights > heights.max() / 10) > 0.3
-    assert np.trapezoid(heights, np.log10(times)) == pytest.approx(0.98, abs=0.02)
+    shown = np.diff(result.predictive(lc.SameSample(20)).cdf(times[[0, -1]])).item()
+    assert np.trapezoid(heights, np.log10(times)) == pytest.approx(shown, abs=0.005)
 
 
 def test_the_survival_curve_lies_over_scipys_kaplan_meier(ax):

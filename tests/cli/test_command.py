@@ -67,9 +67,8 @@ def test_every_scheme_is_reachable(scheme, run, tmp_path):
     record = lc.simulate(scheme, family="pareto", parameters={"shape": 2, "scale": 1}, seed=1)
     (tmp_path / "record.txt").write_text("\n".join(map(str, record.tolist())))
     spec = {("scheme" if key == "kind" else key): value for key, value in specs.spec_of(scheme).items()}
-    line = " ".join(
-        f"--{key.replace('_', '-')} {str(value).strip('[]').replace(' ', '')}" for key, value in spec.items()
-    )
+    texts = {key.replace("_", "-"): str(value).strip("[]").replace(" ", "") for key, value in spec.items()}
+    line = " ".join(f"--{flag} {text}" for flag, text in texts.items())
     _, out, _ = run(f"predict record.txt {line} --prior scale=1 --future 1 1 --method exact --format json")
     expected = exact(record, scheme, prior={"scale": 1}, predict=lc.FutureSample(1, 1))
     assert json.loads(out)["predictions"][0]["median"] == expected.predictions["median"].item()

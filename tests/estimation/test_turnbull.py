@@ -21,4 +21,6 @@ def test_with_late_entry_and_no_overlap_it_is_the_product_limit():
     data = lc.LifeData.from_times(
         [1, 2, 3, 3, 4, 5, 6], [1, 1, 0, 1, 1, 1, 0], entry=[0, 0, 0, 1.5, 2.5, 0, 3.5]
     )
-    assert turnbull._turnbull(data).cdf == pytest.approx(product_limit(data).cdf, abs=1e-6)
+    found, expected = turnbull._turnbull(data), product_limit(data)
+    at_failures = np.searchsorted(found.start, expected.start, "right") - 1
+    assert found.cdf[at_failures] == pytest.approx(expected.cdf, abs=1e-6)

@@ -14,7 +14,7 @@ Curve = Callable[[Index, Array], tuple[Array, Array]]
 
 _TOLERANCE = 3e-3  # in log-odds, before the last step, which leaves about its square
 _ROUNDS = 60
-_SPLITS = (1.5, 4.0, 7.0)  # as in `prediction.limits`; past the last, the interval touches an edge
+_SPLITS = (1.5, 4.0, 7.0, 10.0)  # as in `prediction.limits`; past the last, the interval touches an edge
 _REFINEMENTS = 4
 
 
