@@ -10,7 +10,8 @@ import lifecast as lc
 from tables.cells import Findings, printed, recompute, span
 
 PLANS = {10: list(map(int, "1100110141")), 15: list(map(int, "020110024101310"))}
-REPLICATIONS, REPAIR_SAMPLES = 10_000, 100
+REPLICATIONS = {True: 10_000, False: 1000}  # by whether the scale is known; 10,000 of both take an hour
+REPAIR_SAMPLES = 100
 KNOWN_SCALE_TABLES, ASYMPTOTIC_TABLE, REPAIR_TABLES = (1, 2, 8), 6, (8, 9)
 
 
@@ -51,7 +52,7 @@ def _simulate(seed: int, cells: pd.DataFrame) -> pd.DataFrame:
         prior=prior,
         predict=targets.values(),
         level=cell.level,
-        replications=REPLICATIONS,
+        replications=REPLICATIONS[cell.known],
         seed=seed,
         estimates=ASYMPTOTIC_TABLE in cells["table"].to_numpy(),
     )

@@ -75,7 +75,8 @@ def test_every_scheme_is_reachable(scheme, run, tmp_path):
 
 
 def test_every_target_is_reachable_in_the_order_given():
-    line = "--future 9 2 --rank 3 --withdrawn end 1 --withdrawn 2 1 --next 2 --within 1.5 --future-progressive 2,0 2"
+    line = "--future 9 2 --rank 3 --withdrawn end 1 --withdrawn 2 1 --next 2 --within 1.5"
+    line += " --future-progressive 2,0 2"
     assert values.targets(parsed(line)) == [
         lc.FutureSample(9, 2),
         lc.SameSample(3),

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from lifecast.models.framing import Index
@@ -13,12 +14,15 @@ Curve = Callable[[Index, Array], tuple[Array, Array]]
 """For some of the distributions, each at one position: the CDF and its derivative."""
 
 _TOLERANCE = 3e-3  # in log-odds, before the last step, which leaves about its square
+_ROUGH = 0.2  # enough to tell which way an interval should slide
 _ROUNDS = 60
 _SPLITS = (1.5, 4.0, 7.0, 10.0)  # as in `prediction.limits`; past the last, the interval touches an edge
 _REFINEMENTS = 4
 
 
-def solve(curve: Curve, rows: Index, log_odds: Array | float, start: Array) -> tuple[Array, Array]:
+def solve(
+    curve: Curve, rows: Index, log_odds: Array | float, start: Array, tolerance: float = _TOLERANCE
+) -> tuple[Array, Array]:
     """The positions at these log-odds, NaN where none was found, and the log-odds' slope at each."""
     position, slope = start.copy(), np.full(len(rows), np.nan)
     wanted, reach = np.broadcast_to(log_odds, len(rows)), np.full(len(rows), 2.0)
@@ -38,7 +42,7 @@ def solve(curve: Curve, rows: Index, log_odds: Array | float, start: Array) -> t
             reach[going] *= np.where(step == reach[going], 2, 1)
             there = here - np.sign(miss) * step
             position[going] = np.where((there < low) | (there > high), (low + high) / 2, there)
-        going = going[np.abs(miss) > _TOLERANCE]
+        going = going[np.abs(miss) > tolerance]
     position[going] = np.nan
     return position, slope
 
@@ -60,8 +64,8 @@ class Intervals:
         candidates = [np.array([-infinite, self._moved(1, rows, special.logit(level))[0]])]
         if np.isfinite(self._high).all():
             candidates.append(np.array([self._moved(0, rows, -special.logit(level))[0], infinite]))
-        self._slide(rows)
-        candidates.append(self._positions)
+        balanced = self._slide(rows)
+        candidates += [np.where(balanced, self._positions, equal_tailed)]
         with quiet():
             lengths = [np.diff(self.time(rows, ends), axis=0)[0] for ends in candidates]
         return equal_tailed, np.choose(np.argmin(lengths, axis=0), candidates)
@@ -80,16 +84,18 @@ class Intervals:
             return positions
         return np.log(length) + special.log_expit(positions) + special.log_expit(-positions)
 
-    def _moved(self, end: int, rows: Index, log_odds: Array | float) -> tuple[Array, Array]:
+    def _moved(
+        self, end: int, rows: Index, log_odds: Array | float, tolerance: float = _TOLERANCE
+    ) -> tuple[Array, Array]:
         with quiet():
             shift = (log_odds - self._odds[end, rows]) / self._slopes[end, rows]
-        return solve(self._curve, rows, log_odds, self._positions[end, rows] + shift)
+        return solve(self._curve, rows, log_odds, self._positions[end, rows] + shift, tolerance)
 
-    def _imbalance(self, rows: Index, splits: Array | None = None) -> Array:
+    def _imbalance(self, rows: Index, splits: Array | None = None, tolerance: float = _TOLERANCE) -> Array:
         """The log-density at the lower end less that at the upper, once the interval has moved to a split."""
         if splits is not None:
             for end, odds in enumerate(interval_log_odds(splits, self._level)):
-                self._positions[end, rows], self._slopes[end, rows] = self._moved(end, rows, odds)
+                self._positions[end, rows], self._slopes[end, rows] = self._moved(end, rows, odds, tolerance)
                 self._odds[end, rows] = odds
         odds = self._odds[:, rows]
         with quiet():
@@ -98,16 +104,17 @@ class Intervals:
             ) - self.log_stride(rows, self._positions[:, rows])
         return lower - upper
 
-    def _slide(self, rows: Index) -> None:
-        """Move each interval the way that shortens it, until its ends have equal density."""
+    def _slide(self, rows: Index) -> NDArray[np.bool_]:
+        """Move each interval the way that shortens it, and say whose ends reached equal density."""
         splits, heights = np.zeros((2, len(rows))), np.tile(self._imbalance(rows), (2, 1))
         way, going = -np.sign(heights[0]), rows
         for distance in _SPLITS:
             splits[0, going], heights[0, going] = splits[1, going], heights[1, going]
             splits[1, going] = way[going] * distance
-            heights[1, going] = self._imbalance(going, splits[1, going])
+            heights[1, going] = self._imbalance(going, splits[1, going], _ROUGH)
             going = going[heights[0, going] * heights[1, going] > 0]
-        going = rows[heights[0] * heights[1] < 0]
+        balanced = heights[0] * heights[1] < 0
+        going = rows[balanced]
         for _ in range(_REFINEMENTS):  # false position; the length's error is the square of the split's
             (a, b), (at_a, at_b) = splits[:, going], heights[:, going]
             split = a + (b - a) * at_a / (at_a - at_b)
@@ -115,3 +122,4 @@ class Intervals:
             replaced = (height * at_a < 0).astype(int)
             splits[replaced, going], heights[replaced, going] = split, height
             going = going[np.abs(height) > 0.01]
+        return balanced

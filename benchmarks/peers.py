@@ -1,0 +1,123 @@
+"""lifecast beside what one would use instead. Each comparison gives the work, the peer and their two times."""
+
+import logging
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import lifecast as lc
+from benchmarks.timing import in_turns, python
+from lifecast.inference.stack import arviz, hushed
+
+Row = tuple[str, str, float, float]
+DOUBLY = partial(lc.fit_and_predict, *lc.datasets.doubly_censored()[:2], predict=lc.SameSample(15), seed=1)
+FIRST_CALL = (
+    "import lifecast as lc; lc.fit_and_predict(*lc.datasets.doubly_censored()[:2], predict=lc.SameSample(15))"
+)
+
+
+def weibull_fleet(size: int) -> tuple[Any, Any]:
+    """Simulated distinct ages, about two in three of them failures."""
+    rng = np.random.default_rng(1)
+    lives, ages = 100 * rng.weibull(2, size), rng.uniform(0, 250, size)
+    return np.minimum(lives, ages), lives < ages
+
+
+def nuts() -> Iterator[Row]:
+    by_hand = _by_hand()
+    ours, theirs = _least_ess(DOUBLY().idata), _least_ess(by_hand.sample(1))
+    times = in_turns(DOUBLY, lambda: by_hand.limits(by_hand.sample(1)))
+    yield f"Repeat NUTS call (bulk ESS {ours:,.0f})", f"`pm.sample` by hand (bulk ESS {theirs:,.0f})", *times
+
+
+def first_call() -> Iterator[Row]:
+    times = in_turns(python("-c", FIRST_CALL), python("-m", "benchmarks.by_hand"), rounds=3)
+    yield "First NUTS call, whole process", "the script by hand", *times
+
+
+def metropolis() -> Iterator[Row]:
+    ours, theirs = partial(DOUBLY, method="metropolis"), partial(_by_hand().sample, 1, metropolis=True)
+    sizes = _least_ess(ours().idata), _least_ess(theirs())
+    times = 1000 * np.array(in_turns(ours, theirs, rounds=3)) / sizes
+    yield "Repeat Metropolis call, per 1,000 effective draws", "`pm.Metropolis` by hand", *times
+
+
+def exact(size: int) -> Iterator[Row]:
+    import lifelines
+    import surpyval
+
+    times, failed = weibull_fleet(size)
+
+    def ours() -> Any:
+        data = lc.LifeData.from_times(times, failed)
+        return lc.fit_and_predict(data, family="weibull", predict=lc.FutureSample(1, 1), method="exact")
+
+    def bayes() -> Any:
+        return surpyval.Weibull.fit_bayes(times, 1 - failed).qf([0.5, 0.025, 0.975])
+
+    point_fits = [
+        lambda: surpyval.Weibull.fit(times, 1 - failed),
+        lambda: lifelines.WeibullFitter().fit(times, failed),
+    ]
+    np.testing.assert_allclose(ours().predictions.iloc[0, :3], bayes(), rtol=1e-3)  # the same question
+    mine, theirs = in_turns(ours, bayes, rounds=5 if size < 1000 else 1, warm=size < 1000)
+    yield f"Exact Weibull, {size:,} units", "SurPyval's `fit_bayes` and 3 quantiles", mine, theirs
+    mine, *others = in_turns(ours, *point_fits, rounds=3)
+    yield "The same", "the faster bare MLE of SurPyval and lifelines", mine, min(others)
+
+
+def study() -> Iterator[Row]:
+    ours = partial(
+        lc.study,
+        lc.MidCensored(20, 8, 4),
+        family="pareto",
+        parameters={"shape": 2, "scale": 1},
+        prior={"shape": lc.Gamma(2, 1), "scale": 1},
+        predict=lc.FutureSample(20, 1),
+        replications=5000,
+        seed=1,
+    )
+    whole, limits_only, theirs = in_turns(
+        ours, partial(ours, estimates=False), partial(_by_hand().sample, 1), rounds=3
+    )
+    yield "Conjugate study, 5,000 replications, one core", "one PyMC fit by hand", whole, theirs
+    yield "The same with `estimates=False`", "one PyMC fit by hand", limits_only, theirs
+
+
+def command() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "fleet.csv")
+        path.write_text(
+            "time,failed\n" + "".join(f"{t},{int(f)}\n" for t, f in zip(*weibull_fleet(50), strict=True))
+        )
+        ours = python("-m", "lifecast", "predict", str(path), "--family", "weibull", "--method", "exact")
+        times = in_turns(ours, python("-c", "import pandas, scipy.stats"))
+    yield "`lifecast predict --method exact`, whole process", "`import pandas, scipy.stats`", *times
+
+
+COMPARISONS: dict[str, Callable[[], Iterator[Row]]] = {
+    "nuts": nuts,
+    "first-call": first_call,
+    "metropolis": metropolis,
+    "exact": partial(exact, 50),
+    "exact-large": partial(exact, 100_000),
+    "study": study,
+    "command": command,
+}
+
+
+def _by_hand() -> Any:
+    with hushed():
+        from benchmarks import by_hand
+    logging.getLogger("pymc").setLevel(logging.CRITICAL)
+    warnings.simplefilter("ignore")
+    return by_hand
+
+
+def _least_ess(idata: Any) -> float:
+    return min(float(arviz().ess(idata.posterior[name].to_numpy())) for name in ("shape", "scale"))
