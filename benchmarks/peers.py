@@ -1,4 +1,4 @@
-"""lifecast beside what one would use instead. Each comparison gives the work, the peer and their two times."""
+"""lifecast beside what one would use instead. A comparison gives the work, the peer and their times."""
 
 import logging
 import tempfile
@@ -51,7 +51,8 @@ def exact(size: int) -> Iterator[Row]:
     import lifelines
     import surpyval
 
-    times, failed = weibull_fleet(size)
+    # A complete sample is SurPyval's best case: censoring slows it several times over, and lifecast not.
+    times, failed = 100 * np.random.default_rng(1).weibull(2, size), np.ones(size, bool)
 
     def ours() -> Any:
         data = lc.LifeData.from_times(times, failed)

@@ -19,6 +19,7 @@ from lifecast.models.ops import Array, Logs, as_points, quiet
 from lifecast.models.survey import Survey
 
 _CELLS = (64, 128, 256)
+_MANY_FAILURES = 25  # the posterior is then near enough to normal for a first grid three quarters as fine
 _HOPELESS = 1e5  # a grid that misses its tolerance by this factor is not worth refining
 _FIRST_EDGES = np.linspace(0, 1, 7)
 _MOST_KINKS = 128  # the rest are left for the panels to find
@@ -28,14 +29,16 @@ class Quadrature(Posterior):
     def __init__(self, survey: Survey) -> None:
         self.survey = survey
         self._grids: dict[int, Grid] = {}
+        self._first = _CELLS[0] * 3 // 4 if survey.model.data.failures >= _MANY_FAILURES else _CELLS[0]
 
-    def grid(self, cells: int = _CELLS[0]) -> Grid:
+    def grid(self, cells: int | None = None) -> Grid:
+        cells = cells or self._first
         if cells not in self._grids:
             self._grids[cells] = Grid.of(self.survey, cells)
         return self._grids[cells]
 
     def average(self, question: Question, queries: Array) -> tuple[Array, Array]:
-        averages, errors = self._grid_average(question, queries, _CELLS[0])
+        averages, errors = self._grid_average(question, queries, self._first)
         for cells in (*_CELLS[1:], None):
             miss = (errors / question.tolerance(averages, queries)).max(axis=0)
             if cells is None:

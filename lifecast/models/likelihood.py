@@ -71,13 +71,26 @@ def row_terms(xp: Ops, family: Family, kind: str, part: Part, logs: Logs) -> Ten
 
 def log_likelihood(family: Family, rows: Rows, logs: Logs) -> Array:
     """The log-likelihood at each point of `logs`. It is -inf where its terms overflow."""
-    shape, columns = _as_columns(logs)
-    total = np.zeros(len(columns[0]))
     with quiet():
-        for kind, part in rows.items():
-            for block, values in _blocks_of_terms(family, kind, part, columns):
-                total[block] += values @ part.weight
-    return np.where(total < np.inf, total, -np.inf).reshape(shape)
+        total = sum(
+            _sum_of_terms(family, kind, part, logs) for kind, part in rows.items() if len(part.weight)
+        )
+    return np.where(total < np.inf, total, -np.inf) + np.zeros(np.broadcast(*logs).shape)
+
+
+def _sum_of_terms(family: Family, kind: str, part: Part, logs: Logs) -> Array:
+    # A grid has many scales for each shape, so a sufficient statistic saves a pass over the rows for each.
+    poolable = kind != "failed_unseen" and np.size(logs[0]) * len(part.weight) <= 32 * BLOCK
+    if poolable and (age := family.pooled_age(part.log_time, part.weight, np.asarray(logs[0]))) is not None:
+        hazard, count = family.cumulative_hazard(NUMPY, age, logs), part.weight.sum()
+        if kind == "failed":
+            return count * family.log_hazard(NUMPY, part.log_time @ part.weight / count, logs) - hazard
+        return hazard if kind == "entered" else -hazard
+    shape, columns = _as_columns(logs)
+    sums = np.zeros(len(columns[0]))
+    for block, values in _blocks_of_terms(family, kind, part, columns):
+        sums[block] = values @ part.weight
+    return sums.reshape(shape)
 
 
 def pointwise_log_likelihood(family: Family, data: LifeData, logs: Logs) -> Array:

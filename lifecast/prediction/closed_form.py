@@ -26,7 +26,8 @@ from lifecast.prediction.time_laws import OrderStatistic, TimeLaw, time_toleranc
 
 _MOST_TERMS = 256  # beyond this, quadrature is faster than extended precision
 _MOST_DIGITS_LOST = 120
-_PRECISIONS = (16, 40, 80, 160, 320)
+_HARDWARE = {np.finfo(kind).precision + 1: kind for kind in (np.longdouble, np.float64)}
+_PRECISIONS = (*sorted(digits for digits in _HARDWARE if digits < 40), 40, 80, 160, 320)
 
 
 class _Arithmetic(NamedTuple):
@@ -38,8 +39,8 @@ class _Arithmetic(NamedTuple):
 
 @cache
 def _arithmetic(digits: int) -> _Arithmetic:
-    if digits == _PRECISIONS[0]:
-        return _Arithmetic(lambda x: np.asarray(x, float), np.exp, lambda x, p: np.exp(p * np.log1p(x)))
+    if kind := _HARDWARE.get(digits):
+        return _Arithmetic(lambda x: np.asarray(x, kind), np.exp, lambda x, p: np.exp(p * np.log1p(x)))
     import mpmath
 
     context = mpmath.MPContext()  # a context of our own leaves the user's precision alone
@@ -168,7 +169,7 @@ class ClosedForm:
                         )
                 values[2, pending] *= pace[pending]
                 errors[2, pending] *= pace[pending]
-                pending[:] = ~(errors <= time_tolerance(values.clip(0), times) / 100).all(axis=0)
+                pending[:] = ~(errors <= time_tolerance(values.clip(0), times) / 10).all(axis=0)
                 if not pending.any():
                     break
         return values.clip(0), errors

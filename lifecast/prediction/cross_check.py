@@ -138,9 +138,16 @@ def _reference(answers: list[Answer]) -> str:
     return " and ".join(sorted({answer.predictive._route for answer in answers}))
 
 
+def _index(labels: list[str]) -> pd.MultiIndex:
+    """`MultiIndex.from_product` gives the same, but takes a tenth of a small fit's time."""
+    levels, size = list(dict.fromkeys(labels)), len(Limits._fields)
+    codes = [np.repeat([levels.index(label) for label in labels], size), np.tile(range(size), len(labels))]
+    return pd.MultiIndex([levels, Limits._fields], codes, names=["target", "limit"], verify_integrity=False)
+
+
 def _table(answers: list[Answer], **columns: object) -> pd.DataFrame:
     labels = [answer.label for answer in answers]
-    index = pd.MultiIndex.from_product([labels, Limits._fields], names=["target", "limit"])
+    index = _index(labels)
     values = {name: np.asarray(column, float).ravel() for name, column in columns.items()}
     routes = np.repeat([answer.predictive._route for answer in answers], len(Limits._fields))
     return pd.DataFrame({**values, "reference": routes}, index=index)

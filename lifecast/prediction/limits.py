@@ -44,7 +44,7 @@ def shortest_interval(quantiles: Quantiles, level: float, precision: float) -> t
     `precision` is the tolerance on the split; the interval holds the level whatever that is.
     """
     low, high = quantiles.support
-    rough, settled = quantiles.estimate(interval_log_odds(_SCAN, level).ravel())
+    rough, settled = quantiles.estimate(np.r_[interval_log_odds(_SCAN, level).ravel(), special.logit(level)])
     if not settled.all():
         quantiles.visit(rough[~settled])
     rough, _ = quantiles.estimate(interval_log_odds(_FINE_SCAN, level).ravel())

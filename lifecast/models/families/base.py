@@ -59,6 +59,14 @@ class Family(ABC):
     def log_density(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
         return self.log_hazard(xp, log_time, logs) - self.cumulative_hazard(xp, log_time, logs)
 
+    def pooled_age(self, log_times: Array, weights: Array, log_shape: Array) -> Array | None:
+        """For each shape, the log-age at which H is the weighted sum of H at these ages, whatever the scale.
+
+        None if the family has no such sufficient statistic. One that has must have a log-hazard linear in
+        log-time.
+        """
+        return None
+
     def default_prior(self) -> Mapping[str, Marginal]:
         """The parameters whose default prior is not flat in their logarithm."""
         return {}

@@ -26,6 +26,10 @@ class Weibull(Family):
         log_shape, log_scale = logs
         return log_scale + np.log(hazard) * np.exp(-log_shape)
 
+    def pooled_age(self, log_times: Array, weights: Array, log_shape: Array) -> Array:
+        shape, oldest = np.exp(log_shape), log_times.max()
+        return oldest + np.log(np.exp(shape[..., None] * (log_times - oldest)) @ weights) / shape
+
     def tail_powers(self, *unscaled: float) -> TailPowers:
         (shape,) = unscaled
         return TailPowers(early=shape, late=math.inf if shape else 0.0)
