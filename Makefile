@@ -27,7 +27,7 @@ tables: $(VENV)/.core
 	$(BIN)/python -m tables
 
 notebooks: $(VENV)/.notebooks
-	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+	$(BIN)/python notebooks/execute.py
 
 lab: $(VENV)/.notebooks
 	$(BIN)/jupyter lab notebooks
@@ -35,8 +35,10 @@ lab: $(VENV)/.notebooks
 reference: $(VENV)/.docs
 	$(BIN)/mkdocs build --strict
 
-bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks
+# The peers hold pandas back, so they get an environment of their own.
+bench:
+	$(MAKE) VENV=$(VENV)-bench $(VENV)-bench/.bench
+	$(VENV)-bench/bin/python -m benchmarks
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
