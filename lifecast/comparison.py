@@ -108,6 +108,6 @@ def _predictive_fit(result: Result, seed: int) -> tuple[dict[str, Any], list[str
     cautions = []
     if score.pareto_k > _WORST_PARETO_K:
         cautions.append(f"One unit sways the fit (pareto_k is {score.pareto_k:.2f}), so elpd_loo is rough.")
-    if model.family.starts_at_scale and "scale" in model.free:
+    if model.has_wall:
         cautions.append("aic and elpd_loo flatter this family, whose scale is fitted to the first failure.")
     return {**score._asdict(), **result.predictions.iloc[0]}, cautions

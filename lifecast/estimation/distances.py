@@ -10,14 +10,14 @@ from scipy import special
 
 from lifecast.estimation.product_limit import Steps
 from lifecast.models.families.base import Family
-from lifecast.models.ops import NUMPY, Array, Logs, quiet
+from lifecast.models.ops import Array, Logs, quiet
 
 
 def distances(steps: Steps, units: int, family: Family, logs: Logs, cells: int, skip_wall: bool) -> Array:
     """`skip_wall` leaves out of Anderson-Darling the failure to which a Pareto scale was fitted."""
     with quiet():
         times = np.array([steps.start, steps.end])
-        hazards = np.where(times > 0, family.cumulative_hazard(NUMPY, np.log(times), logs), 0)
+        hazards = family.hazard_at(times, logs)
         hazards = np.where(np.isinf(times), np.inf, hazards - hazards[0, 0])
         fitted = -np.expm1(-hazards)
         kept = (hazards[1] > hazards[0]) & ((hazards[0] > 0) | (steps.cdf == 0) | (not skip_wall))

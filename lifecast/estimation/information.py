@@ -39,8 +39,7 @@ class Point:
     steps: Array
 
     def hazard(self, time: float) -> float:
-        with quiet():
-            return float(self.family.cumulative_hazard(NUMPY, np.log(time), self.logs)) if time else 0.0
+        return float(self.family.hazard_at(time, self.logs))
 
     def gradient(self, function: Callable[..., Array], hazards: Array) -> Array:
         """The derivative, along each step, of a family's function at the times with these hazards."""

@@ -9,7 +9,7 @@ from lifecast.errors import InputError
 from lifecast.estimation.simulation import run_test
 from lifecast.models.families.base import Family
 from lifecast.models.life_data import LifeData, merge_equal, oldest_age, row_kinds
-from lifecast.models.ops import NUMPY, Array, Logs, quiet
+from lifecast.models.ops import Array, Logs, quiet
 from lifecast.models.schemes.base import Scheme
 
 Replicas = Callable[[], LifeData | None]
@@ -50,15 +50,12 @@ def fleet_replicas(data: LifeData, family: Family, logs: Logs, rng: np.random.Ge
     entry = np.r_[data.entry[running], failed_entry]
     count = np.r_[data.count[running], np.ones(len(failed_at), int)]
 
-    def hazard_at(times: Array) -> Array:
-        return np.where(times > 0, family.cumulative_hazard(NUMPY, np.log(times), logs), 0)
-
     def replica() -> LifeData | None:
         drawn = ages[np.searchsorted(hazard[1:], so_far + rng.standard_exponential(len(so_far)))]
         until = np.r_[data.lower[running], drawn]
         with quiet():
-            before = hazard_at(entry)
-            chance = np.where(np.isinf(until), 1, -np.expm1(before - hazard_at(until)))
+            before = family.hazard_at(entry, logs)
+            chance = np.where(np.isinf(until), 1, -np.expm1(before - family.hazard_at(until, logs)))
             failures = rng.binomial(count, chance)
             unit = np.repeat(np.arange(len(count)), failures)
             spent = -np.log1p(-chance[unit] * rng.random(len(unit)))

@@ -36,7 +36,7 @@ def refit(model: Model, rows: Rows, start: Array, basis: Array) -> Maxima:
     """Fit the model's free parameters to each of some stacked data sets, starting from the same point."""
     likelihood = stacked_likelihood(model, rows)
     starts = np.tile(start, (len(rows["failed"].weight), 1))
-    if not (model.family.starts_at_scale and "scale" in model.free):
+    if not model.has_wall:
         return Maxima(*maximise(likelihood, starts, basis))
     # The likelihood rises with the scale up to its wall, unless units failed unseen just above it.
     walls = first_failures(rows)

@@ -55,6 +55,11 @@ class Model:
         return np.unique(ages[np.isfinite(ages) & (ages < self.ceilings["scale"])])
 
     @property
+    def has_wall(self) -> bool:
+        """The scale is unknown, and cannot lie above the first failure."""
+        return self.family.starts_at_scale and "scale" in self.free
+
+    @property
     def earliest_failure(self) -> float:
         """The age before which no unit can fail."""
         return self.prior.known.get("scale", 0.0) if self.family.starts_at_scale else 0.0

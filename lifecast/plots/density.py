@@ -113,11 +113,12 @@ def _draw_count(ax: Axes, distribution: PredictiveCount, limits: Limits, level: 
 def _draw_limits(ax: Axes, limits: Limits, level: float, top: float) -> None:
     shown = np.clip(limits, *ax.get_xlim())
     median, *ends = (figure(value, digits_for(limits)) for value in limits)
-    ax.axvline(shown[0], color=DATA, linestyle=":", linewidth=1.2, label=f"median {median}")
+    ax.plot([shown[0]] * 2, [0, top], color=DATA, linestyle=":", linewidth=1.2, label=f"median {median}")
     for i, (name, colour) in enumerate([("ET", DATA), ("HPD", ACCENT)]):
         label = f"{percent(level)} {name}: {ends[2 * i]} to {ends[2 * i + 1]}"
         height = [-0.055 * (i + 1) * top] * 2
         ax.plot(shown[2 * i + 1 : 2 * i + 3], height, "|-", color=colour, lw=2.5, ms=8, mew=2, label=label)
     ax.set_ylim(-0.165 * top, 1.4 * top)
     ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= 1.4 * top])
-    ax.legend(frameon=False, loc="upper right")
+    across = (ax.transScale + ax.transLimits).transform((shown[0], 0))[0]
+    ax.legend(frameon=False, loc="upper left" if across > 0.55 else "upper right")

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from lifecast.estimation.product_limit import Steps
 from lifecast.estimation.turnbull import nonparametric
 from lifecast.models.life_data import oldest_age
-from lifecast.models.ops import NUMPY, Array, quiet
+from lifecast.models.ops import Array, quiet
 from lifecast.plots import canvas
 from lifecast.plots.canvas import DATA, MODEL, axes_for, percent, plain, set_x_range, time_label
 from lifecast.result import Result
@@ -46,7 +46,7 @@ def probability(result: Result, *, ax: Axes | None = None) -> Axes:
     ax = axes_for(result, ax)
     steps, (first, last), family = _steps(result), _ages_seen(result), result._analysis.model.family
     centre = [np.median(values) for values in result._posterior.typical()]
-    before = _hazard_at(result, steps.start[:1], centre).item()
+    before = family.hazard_at(steps.start[0], centre)
 
     def height(hazard: Array) -> Array:
         with quiet():
@@ -91,15 +91,10 @@ def _ages_seen(result: Result) -> tuple[float, float]:
     return min(failed.min(initial=np.inf), last / 1.1 if data.failures else last / 10), last
 
 
-def _hazard_at(result: Result, times: Array, logs: list[Array]) -> Array:
-    with quiet():
-        hazard = result._analysis.model.family.cumulative_hazard(NUMPY, np.log(times)[:, None], logs)
-    return np.where(times[:, None] > 0, hazard, 0)
-
-
 def _hazards(result: Result, times: Array, entry: float) -> Array:
     """The cumulative hazard since the first entry: its lower limit, median and upper limit at each time."""
-    hazards = _hazard_at(result, np.r_[entry, times], list(canvas.posterior_points(result, 4000)))
+    points = canvas.posterior_points(result, 4000)
+    hazards = result._analysis.model.family.hazard_at(np.r_[entry, times][:, None], points)
     with quiet():
         return canvas.quantiles(np.fmax(hazards[1:] - hazards[0], 0), canvas.tails(result))
 

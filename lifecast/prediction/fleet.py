@@ -60,7 +60,7 @@ class Fleet:
     def exposure(self, logs: Logs, waits: Array | float) -> Array:
         """The cumulative hazard that a unit meets in the wait, by point and age."""
         columns, waits = [values[:, None] for values in logs], np.reshape(waits, (-1, 1))
-        now = np.where(self.ages > 0, self.family.cumulative_hazard(NUMPY, np.log(self.ages), columns), 0)
+        now = self.family.hazard_at(self.ages, columns)
         exposure = self.family.cumulative_hazard(NUMPY, np.log(self.ages + waits), columns) - now
         if (short := exposure < _SHORT_STEP * now).any():
             rate = np.exp(self.family.log_hazard(NUMPY, np.log(self.ages + waits / 2), columns))

@@ -15,10 +15,10 @@ from lifecast.models.stacked import stack_runs
 from lifecast.prediction.hazard_laws import Ordinary
 from lifecast.prediction.targets import FailureCount, FutureSample, NextFailure, Target
 from lifecast.studies.batch.estimates import posterior_mean, posterior_quantiles
-from lifecast.studies.batch.posterior import Posteriors, has_wall, posteriors
+from lifecast.studies.batch.posterior import Posteriors, posteriors
 from lifecast.studies.batch.predictions import Units, count_limits, time_limits
 from lifecast.studies.kinds import Kinds, kinds_of
-from lifecast.studies.likelihood import fill_maxima
+from lifecast.studies.maxima import fill_maxima
 from lifecast.studies.one_test import fill_one_test
 from lifecast.studies.outcomes import Outcomes, Status
 from lifecast.studies.setting import Setting
@@ -74,7 +74,7 @@ def _grids(
 ) -> Iterator[tuple[Index, Posteriors]]:
     """Ever finer grids, for the tests that are still pending."""
     near = np.log([setting.parameters[name] for name in model.free])
-    dimensions = len(near) - has_wall(model)
+    dimensions = len(near) - model.has_wall
     for size, depth in _GRIDS:
         tests, nodes = _pending(outcomes), size**dimensions
         if len(tests) and nodes < 10_000:

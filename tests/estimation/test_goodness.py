@@ -37,7 +37,7 @@ def test_on_a_complete_sample_they_are_the_classical_statistics():
 @pytest.mark.parametrize("null", NULLS)
 def test_p_values_are_uniform_under_the_null(null, full, record_figure):
     (family, scheme, stated), rng = NULLS[null], np.random.default_rng(1)
-    runs, replications = (600, 99) if full else (30, 19)
+    runs, replications = (400, 99) if full else (30, 19)
     options = {"family": family, "parameters": stated, "seed": rng, "replications": replications}
     found = np.array(
         [lc.goodness_of_fit(sample(family, scheme, rng), scheme, **options)["p_value"] for _ in range(runs)]

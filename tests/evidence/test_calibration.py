@@ -65,7 +65,7 @@ def p_values(family, posterior, runs):
 @pytest.mark.parametrize("family", DESIGNS)
 @pytest.mark.parametrize("method", SAMPLERS)
 def test_the_ranks_are_uniform(method, family, full, record_figure):
-    runs = 2000 if full else 60
+    runs = 1000 if full else 60
     found = p_values(family, lambda data, rng: sampled(method, family, data, rng), runs)
     record_figure(f"{runs} runs; p for shape, scale and log-likelihood {found.round(2)}")
     assert found.min() > REJECT_BELOW

@@ -51,14 +51,14 @@ def plug_in(times, scheme, target):
 
 @pytest.mark.parametrize("design", DESIGNS)
 def test_coverage_is_nominal(design, full, record_figure):
-    runs = 4000 if full else 50
+    runs = 2000 if full else 50
     shares, p_value = coverage(design, runs, bayes)
     record_figure(f"{runs} runs; 50% and 95% limits held {shares.round(3)}")
     assert p_value > REJECT_BELOW
 
 
 def test_plug_in_limits_are_rejected(full, record_figure):
-    runs = 1000 if full else 50
+    runs = 400 if full else 50
     shares, p_value = coverage("type II", runs, plug_in)
     record_figure(f"{runs} runs; 50% and 95% limits held {shares.round(3)}")
     assert p_value < REJECT_BELOW

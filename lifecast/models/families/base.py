@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from lifecast.models.ops import Array, Logs, Ops, Tensor
+import numpy as np
+
+from lifecast.models.ops import NUMPY, Array, Logs, Ops, Tensor, quiet
 from lifecast.models.priors import Marginal
 
 
@@ -58,6 +60,11 @@ class Family(ABC):
 
     def log_density(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
         return self.log_hazard(xp, log_time, logs) - self.cumulative_hazard(xp, log_time, logs)
+
+    def hazard_at(self, ages: Array | float, logs: Logs) -> Array:
+        """The cumulative hazard at plain ages, which may be 0."""
+        with quiet():
+            return np.where(np.greater(ages, 0), self.cumulative_hazard(NUMPY, np.log(ages), logs), 0)
 
     def pooled_age(self, log_times: Array, weights: Array, log_shape: Array) -> Array | None:
         """For each shape, the log-age at which H is the weighted sum of H at these ages, whatever the scale.

@@ -52,13 +52,9 @@ class Posteriors:
         return np.abs(moves).max(axis=0)
 
 
-def has_wall(model: Model) -> bool:
-    return model.family.starts_at_scale and "scale" in model.free
-
-
 def posteriors(model: Model, rows: Rows, tests: Index, near: Array, size: int, depth: float) -> Posteriors:
     """`near` is where the search for the free log-parameters starts, and `size` the nodes along each."""
-    if has_wall(model):
+    if model.has_wall:
         return _under_wall(model, rows, tests, near, size, depth)
     likelihood = stacked_likelihood(model, rows)
 

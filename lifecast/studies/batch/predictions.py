@@ -87,7 +87,7 @@ def _from_wall(logs: list[Array]) -> _Scale:
 
 def _from_start(posteriors: Posteriors, logs: list[Array], units: Units) -> _Scale:
     family, in_gap = posteriors.model.family, np.isfinite(units.end).all()
-    before, by_end = (_hazard_at(posteriors, logs, ages) for ages in (units.start, units.end))
+    before, by_end = (family.hazard_at(ages[:, None], logs) for ages in (units.start, units.end))
 
     def hazard_at(rows: Index, log_time: Array) -> tuple[Array, Array]:
         nodes = [values[rows] for values in logs]
@@ -106,12 +106,6 @@ def _from_start(posteriors: Posteriors, logs: list[Array], units: Units) -> _Sca
     return hazard_at, time_at
 
 
-def _hazard_at(posteriors: Posteriors, logs: list[Array], ages: Array) -> Array:
-    with quiet():
-        hazard = posteriors.model.family.cumulative_hazard(NUMPY, np.log(ages)[:, None], logs)
-    return np.where(ages[:, None] > 0, hazard, 0)
-
-
 def count_limits(posteriors: Posteriors, units: Units, size: int, level: float) -> Array:
     """The ET and HPD limits on how many of `size` units fail by `end`, by test."""
     if size > _MOST_COUNTED:
@@ -119,8 +113,10 @@ def count_limits(posteriors: Posteriors, units: Units, size: int, level: float) 
     logs, weights = [values[units.tests] for values in posteriors.logs], posteriors.weights[units.tests]
     counts, tail = np.arange(size + 1), (1 - level) / 2
     with quiet():
-        exposure = _hazard_at(posteriors, logs, units.end) - _hazard_at(posteriors, logs, units.start)
-        exposure = np.fmin(exposure, 700).clip(1e-300)
+        before, after = (
+            posteriors.model.family.hazard_at(x[:, None], logs) for x in (units.start, units.end)
+        )
+        exposure = np.fmin(after - before, 700).clip(1e-300)
         log_odds = np.log(np.expm1(exposure))
     log_ways = -special.betaln(counts + 1, size - counts + 1) - np.log(size + 1)
     given, cdf, spread = np.zeros_like(weights), np.zeros((len(weights), size + 2)), np.zeros(len(weights))

@@ -10,13 +10,13 @@ from scipy import special
 from lifecast.errors import InputError
 from lifecast.estimation.mle import fit_mle
 from lifecast.inference.maximum import refit
-from lifecast.models.likelihood import Rows
+from lifecast.models.likelihood import Part, Rows
 from lifecast.models.model import Model
 from lifecast.models.ops import quiet
 from lifecast.models.prior_density import independent_priors
 from lifecast.models.schemes.runs import Runs
 from lifecast.studies.batch.estimates import posterior_quantiles
-from lifecast.studies.batch.posterior import has_wall, posteriors
+from lifecast.studies.batch.posterior import posteriors
 from lifecast.studies.outcomes import Outcomes, Status
 from lifecast.studies.setting import Setting
 
@@ -30,12 +30,12 @@ def fill_maxima(outcomes: Outcomes, setting: Setting, model: Model, runs: Runs, 
     tests = np.flatnonzero(status == Status.NO_MAXIMUM)
     if not len(tests):
         return
-    rows = {kind: type(part)(*(column[tests] for column in part)) for kind, part in rows.items()}
+    rows = {kind: Part(*(column[tests] for column in part)) for kind, part in rows.items()}
     maxima = refit(flat, rows, truth, np.eye(len(truth)) / 4)
     reach = special.ndtri((1 + setting.level) / 2) * np.linalg.norm(maxima.bases, axis=2)
     with quiet():
         figures[tests] = np.exp(maxima.logs[..., None] + reach[..., None] * [0, -1, 1])
-    if has_wall(flat):  # the scale's limits come from its pivot, which is its posterior under a flat prior
+    if flat.has_wall:  # the scale's limits come from its pivot, which is its posterior under a flat prior
         pivots = posteriors(flat, rows, np.arange(len(tests)), truth, 49, 20 - math.log(1 - setting.level))
         tail = (1 - setting.level) / 2
         one_sided, *two_sided = posterior_quantiles(pivots, "scale", [2 * tail, tail, 1 - tail]).T
