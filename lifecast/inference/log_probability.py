@@ -64,5 +64,8 @@ def _jitted(survey: Survey) -> Callable[[Array, Array], tuple[Array, Array]]:
     coordinates = [point[i] for i in range(len(model.value_vars))]
     inputs |= dict(zip(model.value_vars, coordinates, strict=True))
     value = rewrite_pregrad(model.logp())
-    outputs = graph_replace([value, pt.stack(pytensor.grad(value, model.value_vars))], inputs)
+    gradient = pt.stack(pytensor.grad(value, model.value_vars))
+    outputs = graph_replace(
+        [value, gradient], inputs, strict=False
+    )  # with one parameter, some data go unread
     return pytensor.function([point, vector], outputs, mode="NUMBA").vm.jit_fn

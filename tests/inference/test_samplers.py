@@ -63,3 +63,11 @@ def test_threads_give_the_answers_of_one_at_a_time(method):
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(limits, range(10, 14)))
     assert together == list(map(limits, range(10, 14)))
+
+
+def test_with_one_parameter_known_the_other_is_sampled(method):
+    # Theory: with the scale known, the shape is Gamma(n, sum log(t / scale)).
+    row = fit(method, DOUBLY, None, prior={"scale": 10}).parameters.loc["shape"]
+    assert row["mean"] == pytest.approx(
+        9 / np.log(DOUBLY / 10).sum(), abs=5 * row["sd"] / np.sqrt(row["ess_bulk"])
+    )
