@@ -13,10 +13,16 @@ from lifecast.prediction.limits import interval_log_odds
 Curve = Callable[[Index, Array], tuple[Array, Array]]
 """For some of the distributions, each at one position: the CDF and its derivative."""
 
-_TOLERANCE = 3e-3  # in log-odds, before the last step, which leaves about its square
+_TOLERANCE = 3e-3  # in log-odds and in position, before the last step, which leaves about its square
 _ROUGH = 0.2  # enough to tell which way an interval should slide
 _ROUNDS = 60
-_SPLITS = (1.5, 4.0, 7.0, 10.0)  # as in `prediction.limits`; past the last, the interval touches an edge
+_SPLITS = (
+    1.5,
+    4.0,
+    7.0,
+    11.0,
+    16.0,
+)  # as in `prediction.limits`; past the last, the interval touches an edge
 _REFINEMENTS = 4
 
 
@@ -42,7 +48,7 @@ def solve(
             reach[going] *= np.where(step == reach[going], 2, 1)
             there = here - np.sign(miss) * step
             position[going] = np.where((there < low) | (there > high), (low + high) / 2, there)
-        going = going[np.abs(miss) > tolerance]
+        going = going[np.maximum(np.abs(miss), step) > tolerance]
     position[going] = np.nan
     return position, slope
 

@@ -36,6 +36,8 @@ class Posteriors:
     """By test and node. They are NaN where the grid cannot serve."""
     shape: tuple[int, ...]
     """Of one grid: the number of nodes along each parameter that it covers."""
+    depth: float
+    """The grids leave out what lies this many log units below the peak."""
     wall: Wall | None = None
 
     def spread(self, tests: Index, values: Array) -> Array:
@@ -68,7 +70,7 @@ def posteriors(model: Model, rows: Rows, tests: Index, near: Array, size: int, d
         if name != "scale":  # a density that reaches so far may have been ended only by overflow
             heights[np.ptp(nodes, axis=1) > _WIDEST] = np.nan
     logs = np.broadcast_arrays(*model.complete(*free), heights)[:-1]
-    return Posteriors(model, logs, _normalised(heights), (size,) * len(free))
+    return Posteriors(model, logs, _normalised(heights), (size,) * len(free), depth)
 
 
 def _under_wall(model: Model, rows: Rows, tests: Index, near: Array, size: int, depth: float) -> Posteriors:
@@ -100,7 +102,7 @@ def _under_wall(model: Model, rows: Rows, tests: Index, near: Array, size: int, 
     units = units + (kernel.power / known_shape if known_shape else model.prior.link.weight)
     logs = np.broadcast_arrays(*model.complete(*free, walls[tests, None]), heights)[:-1]
     wall = Wall(units[tests], early.sum(axis=1)[tests])
-    return Posteriors(model, logs, _normalised(heights), (size,) * len(free), wall)
+    return Posteriors(model, logs, _normalised(heights), (size,) * len(free), depth, wall)
 
 
 def _with_prior(model: Model, log_likelihood: Array, logs: Logs) -> Array:

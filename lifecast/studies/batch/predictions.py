@@ -15,6 +15,7 @@ from lifecast.studies.batch.posterior import Posteriors
 from lifecast.studies.batch.tabulated import Tabulated, tabulate
 
 _ROUGHEST = 0.1  # the most that half the grid may move a tail's probability, as a share of it
+_TABLE_ERROR, _MOST_DRIFT = 4e-7, 5e-5
 _MOST_COUNTED = 1000
 
 
@@ -69,7 +70,9 @@ def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float
             [posteriors.spread(units.tests, conditional(rows, x)[0]) for x in equal_tailed], axis=0
         )
         limits = intervals.time(rows, np.vstack([equal_tailed, shortest])).T
-    sound = (spread <= _ROUGHEST * (1 - level) / 2) & np.isfinite(limits).all(axis=1)
+        # Far out in a heavy tail, the little that a grid or a table leaves out moves a limit a long way.
+        drift = (np.exp(-posteriors.depth) + _TABLE_ERROR * (1 - level)) / curve(rows, equal_tailed[1])[1]
+    sound = (spread <= _ROUGHEST * (1 - level) / 2) & (drift <= _MOST_DRIFT) & np.isfinite(limits).all(axis=1)
     return np.where(sound[:, None], limits, np.nan)
 
 
