@@ -1,10 +1,10 @@
-"""How time and memory grow with the data, and with the number of fits. Memory is read as on Linux."""
+"""How time and memory grow with the data, and with the number of fits. Linux only."""
 
 import itertools
-import resource
 import sys
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import lifecast as lc
@@ -35,7 +35,8 @@ def lines() -> Iterator[str]:
 
 
 def _peak_megabytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    # getrusage would include the peak of the process that started this one.
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) // 1024
 
 
 def _many_fits() -> str:

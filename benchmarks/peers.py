@@ -90,6 +90,23 @@ def study() -> Iterator[Row]:
     yield "The same with `estimates=False`", "one PyMC fit by hand", limits_only, theirs
 
 
+def workers() -> Iterator[Row]:
+    from distributed import Client
+
+    truth, target = {"shape": 2, "scale": 1}, lc.SameSample(15)
+    ours = partial(
+        lc.study, lc.TypeII(20, 10), family="weibull", parameters=truth, predict=target, replications=6000
+    )
+    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
+    with Client(**local) as client:
+        ours(workers=client, replications=500)
+        one, two, cluster = in_turns(
+            *(partial(ours, workers=w) for w in (1, 2, client)), rounds=1, warm=False
+        )
+    yield "Weibull study, 6,000 replications, two processes", "one process", two, one
+    yield "The same on a `LocalCluster` of two", "one process", cluster, one
+
+
 def command() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "fleet.csv")
@@ -108,6 +125,7 @@ COMPARISONS: dict[str, Callable[[], Iterator[Row]]] = {
     "exact": partial(exact, 50),
     "exact-large": partial(exact, 100_000),
     "study": study,
+    "workers": workers,
     "command": command,
 }
 
