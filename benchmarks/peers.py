@@ -91,19 +91,27 @@ def study() -> Iterator[Row]:
 
 
 def workers() -> Iterator[Row]:
+    import dask
     from distributed import Client
 
     truth, target = {"shape": 2, "scale": 1}, lc.SameSample(15)
     ours = partial(
-        lc.study, lc.TypeII(20, 10), family="weibull", parameters=truth, predict=target, replications=6000
+        lc.study,
+        lc.TypeII(20, 10),
+        family="weibull",
+        parameters=truth,
+        predict=target,
+        replications=4000,
+        seed=1,
     )
     local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
-    with Client(**local) as client:
+    untrimmed = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}  # see docs/studies.md
+    with dask.config.set(untrimmed), Client(**local) as client:
         ours(workers=client, replications=500)
         one, two, cluster = in_turns(
-            *(partial(ours, workers=w) for w in (1, 2, client)), rounds=1, warm=False
+            *(partial(ours, workers=w) for w in (1, 2, client)), rounds=2, warm=False
         )
-    yield "Weibull study, 6,000 replications, two processes", "one process", two, one
+    yield "Weibull study, 4,000 replications, two processes", "one process", two, one
     yield "The same on a `LocalCluster` of two", "one process", cluster, one
 
 
