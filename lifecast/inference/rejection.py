@@ -19,7 +19,7 @@ def independent_draws(survey: Survey, ridge: Ridge, size: int, rng: np.random.Ge
         """The point at these fractions of the two axes, and the log-density of the fractions."""
         (outer,), (outer_log_slope,) = outer_axis(survey).at(along) if pair else np.zeros((2, 1, len(along)))
         centre, width = (np.interp(outer, ridge.outer, values) for values in (ridge.centre, ridge.width))
-        axis = Axis(centre, width, reach.ceiling, reach.start.min(), reach.stop.max())
+        axis = Axis(centre, width, reach.ceiling, reach.start.min(axis=0), reach.stop.max(axis=0))
         with quiet():
             inner, log_slope = axis.at(across)
         return outer, inner, survey.log_density(outer, inner) + log_slope + outer_log_slope

@@ -94,7 +94,7 @@ def _what_followed(
     members = runs.groups == group[:, None]
     lifetimes = np.sort(np.where(members & (members.cumsum(axis=1) <= size[:, None]), runs.lifetimes, np.inf))
     if isinstance(target, FailureCount):
-        return (lifetimes <= runs.durations[:, None] + target.within).sum(axis=1)
+        return (lifetimes <= runs.durations[:, None] + target.within).sum(axis=1, dtype=float)
     times = lifetimes[np.arange(len(rank)), rank - 1]
     return times - runs.durations if isinstance(target, NextFailure) else times
 
