@@ -29,7 +29,7 @@ def for_command_line(message: str, command: str) -> str:
         return message
     for python, flags in _ADVICE.items():
         message = message.replace(python, flags)
-    message = re.sub(r"prior=\{(.*?)\}", _prior_flags, message)
+    message = re.sub(r"prior=\{(.*?)\}\.?", _prior_flags, message)
     parts, calls = _CALL.split(message), [*_CALL.findall(message), ""]
     flagged = "".join(_ARGUMENT.sub(_flag, part) + call for part, call in zip(parts, calls, strict=True))
     return re.sub(r"(--[\w-]+) (?=[ ,;]|\.(?!\d)|$)", r"\1", flagged)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy import special
 
 from lifecast.errors import InputError
 from lifecast.models.condensing import RESOLUTIONS, condense_rows
@@ -21,6 +22,7 @@ from lifecast.models.tails import divergence
 
 DEPTH = 50.0
 """Whatever lies this many log units below the mode is left out."""
+_DEPTH_ABOVE_PLATEAU = 30.0
 _OUTER_BOUND = 200.0  # keeps the matching range of log-scales, up to exp(200), within floating point
 _LARGEST_LOG = 700.0
 _CONDENSING_ERROR = 3e-8  # in the log-likelihood
@@ -97,6 +99,8 @@ def _survey(model: Model) -> Survey:
     if flaw and not flaw.is_plateau:
         raise _improper(model, flaw.cause)
     found = _survey_pair(model) if len(model.free) == 2 else _survey_single(model)
+    if found is None and flaw and len(model.free) == 2:
+        found = _survey_above_plateau(model)
     if found is None:
         raise _improper(model, flaw.cause if flaw else _vague_cause(model))
     note = (
@@ -119,7 +123,23 @@ def _survey_single(model: Model) -> _Found | None:
     return ((0.0, 0.0), 0.0, 0.0, ridge) if settled[0] else None
 
 
-def _survey_pair(model: Model) -> _Found | None:
+def _survey_above_plateau(model: Model) -> _Found | None:
+    """The ridge widens along a plateau, so its mass falls less far than its likelihood does."""
+    found = _survey_pair(model, _DEPTH_ABOVE_PLATEAU)
+    if found is None:
+        return None
+    data, ridge = model.data, found[-1]
+    outer = np.linspace(ridge.outer[0], ridge.outer[-1], 101)
+    centre, width = (np.interp(outer, ridge.outer, values)[:, None] for values in (ridge.centre, ridge.width))
+    peak = log_likelihood(
+        model.family, model.rows, [outer[:, None], centre + width * np.linspace(-1, 1, 21)]
+    ).max()
+    # On the plateau every unit has the same chance of having failed, whatever its age.
+    counts = np.array([data.failures, data.count[(data.lower > 0) & (data.entry == 0)].sum()])
+    return found if peak - special.xlogy(counts, counts / counts.sum()).sum() > DEPTH else None
+
+
+def _survey_pair(model: Model, depth: float = DEPTH) -> _Found | None:
     traced: list[Ridge] = []
     lost_mass = -math.inf
 
@@ -141,9 +161,9 @@ def _survey_pair(model: Model) -> _Found | None:
             bounds=(-_OUTER_BOUND, _OUTER_BOUND),
         )
 
-    whole = outer_frame(-9, 5, DEPTH, 29)
+    whole = outer_frame(-9, 5, depth, 29)
     points, heights = whole.points[0], whole.heights[0]
-    if not whole.settled[0] or lost_mass > heights.max() - DEPTH:
+    if not whole.settled[0] or lost_mass > heights.max() - depth:
         return None
     near = np.flatnonzero(heights > heights.max() - 12)
     bulk = outer_frame(points[max(near[0] - 1, 0)], points[min(near[-1] + 1, len(points) - 1)], 10, 21)

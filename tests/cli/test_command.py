@@ -142,7 +142,7 @@ def test_the_flags_that_a_message_suggests_work(run, tmp_path):
     assert "--failed" in run("describe coded.csv")[2]
     line = "predict coded.csv --failed 1 --family weibull --method exact"
     code, _, err = run(line)
-    assert (code, run(f"{line} {err[err.index('--prior') :].rstrip('.' + chr(10))}")[0]) == (2, 0)
+    assert (code, run(f"{line} {err[err.index('--prior') :]}")[0]) == (2, 0)
 
 
 def test_a_failed_cross_check_has_its_own_exit_code(run):

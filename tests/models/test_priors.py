@@ -101,3 +101,16 @@ def test_a_failure_at_time_zero_is_pointed_to_an_interval(family):
 def test_bad_constants_are_named(make, message):
     with pytest.raises(lc.InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize(("size", "is_answered"), [(66, False), (70, True)])
+def test_a_plateau_is_left_out_only_beyond_50_log_units(size, is_answered):
+    # A Weibull fits two ages exactly, and the plateau gives both a chance of 1/2.
+    data = lc.LifeData([0, 1, 0, 2], [1, np.inf, 2, np.inf], np.round(size * np.array([0.1, 0.9, 0.9, 0.1])))
+    shares = data.count / size
+    assert (data.count @ np.log(2 * shares) > 50) == is_answered
+    if is_answered:
+        assert "strictly improper" in exact(data, family="weibull").notes[0]
+    else:
+        with pytest.raises(lc.InputError, match="No failure was timed"):
+            exact(data, family="weibull")
