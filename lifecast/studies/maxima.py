@@ -20,6 +20,8 @@ from lifecast.studies.batch.posterior import posteriors
 from lifecast.studies.outcomes import Outcomes, Status
 from lifecast.studies.setting import Setting
 
+_FLAT = 30.0  # a limit this far out, in its logarithm, turns on the curvature's last digits: fit it alone
+
 
 def fill_maxima(outcomes: Outcomes, setting: Setting, model: Model, runs: Runs, rows: Rows) -> None:
     known, status, figures = model.prior.known, outcomes.estimate_status[:, 0], outcomes.estimates[:, 0]
@@ -35,6 +37,7 @@ def fill_maxima(outcomes: Outcomes, setting: Setting, model: Model, runs: Runs, 
     reach = special.ndtri((1 + setting.level) / 2) * np.linalg.norm(maxima.bases, axis=2)
     with quiet():
         figures[tests] = np.exp(maxima.logs[..., None] + reach[..., None] * [0, -1, 1])
+    figures[tests[reach.max(axis=1) > _FLAT]] = np.nan
     if flat.has_wall:  # the scale's limits come from its pivot, which is its posterior under a flat prior
         pivots = posteriors(flat, rows, np.arange(len(tests)), truth, 49, 20 - math.log(1 - setting.level))
         tail = (1 - setting.level) / 2

@@ -12,6 +12,7 @@ from lifecast.studies.batch.tabulated import Tabulated, tabulate
 
 _MOST_AT_RIM = 1e-4  # of a mean, from the outermost nodes
 _ROUGHEST = 0.01
+_MOST_DRIFT = 5e-3  # in a quantile's logarithm, by a bound several times its error
 
 
 def posterior_mean(posteriors: Posteriors, name: str) -> Array:
@@ -93,6 +94,10 @@ def _on_lines(nodes: Array, weights: Array, chances: list[float]) -> Array:
         spread = np.sqrt((weights * (nodes - mean[:, None, None]) ** 2).sum(axis=(1, 2)))
         starts = [mean + spread * special.ndtri(chance) for chance in chances]
         rows = np.arange(len(mean))
-        return np.exp(
+        found = np.array(
             [solve(curve, rows, special.logit(c), x)[0] for c, x in zip(chances, starts, strict=True)]
-        ).T
+        )
+        # What alternates from node to node is about what the sincs cannot follow.
+        error = np.abs(weights @ (-1.0) ** np.arange(size)).sum(axis=1) / np.pi
+        drift = error / np.array([curve(rows, values)[1] for values in found])
+        return np.exp(np.where(drift <= _MOST_DRIFT, found, np.nan)).T
