@@ -14,7 +14,7 @@ from lifecast.models.ops import quiet
 from lifecast.prediction.targets import Target
 from lifecast.version import __version__
 
-_EXACT_SHAPE = (4, 1000)  # chains and draws
+EXACT_SHAPE = (4, 1000)  # chains and draws
 
 
 def inference_data_of(analysis: Analysis, draws: Draws | None, targets: Sequence[Target], seed: int) -> Any:
@@ -62,7 +62,7 @@ def datasets_of(
 
 def independent_draws(analysis: Analysis, rng: np.random.Generator) -> Draws:
     model = analysis.model
-    logs = np.reshape(analysis.exact_posterior.sample(int(np.prod(_EXACT_SHAPE)), rng), (-1, *_EXACT_SHAPE))
+    logs = np.reshape(analysis.exact_posterior.sample(int(np.prod(EXACT_SHAPE)), rng), (-1, *EXACT_SHAPE))
     free = [logs[model.family.parameters.index(name)] for name in model.free]
-    heights = np.broadcast_to(model.log_density(*free), _EXACT_SHAPE).copy()
-    return Draws(logs, {"lp": heights, "diverging": np.zeros(_EXACT_SHAPE, bool)})
+    heights = np.broadcast_to(model.log_density(*free), EXACT_SHAPE).copy()
+    return Draws(logs, {"lp": heights, "diverging": np.zeros(EXACT_SHAPE, bool)})

@@ -115,7 +115,7 @@ def predict_from_draws(
         "Model": found.name,
         "Method": f"{drawn.draws.logs[0].size:,} draws made elsewhere, not cross-checked",
     }
-    remarks = [*(f"Warning: {doubt}" for doubt in doubts), *(f"Note: {note}" for note in notes)]
+    remarks = summary.labelled(doubts, notes)
     printed = summary.Summary(facts, f"Predictions, with {100 * level:g}% limits", table, remarks)
     return Forecast(table, tuple(doubts), notes, observation, drawn, printed)
 

@@ -146,7 +146,7 @@ class Result:
             "Method": self.method + run,
         }
         verdict = [self.check.message] if self.check.passed else []
-        remarks = [*verdict, *(f"Warning: {w}" for w in self.warnings), *(f"Note: {n}" for n in self.notes)]
+        remarks = [*verdict, *summary.labelled(self.warnings, self.notes)]
         return summary.Summary(
             facts, f"Predictions, with {100 * self.level:g}% limits", self._predictions, remarks
         )

@@ -37,6 +37,10 @@ class Summary(NamedTuple):
         return label if len(label) <= self.longest_label else f"{label[: self.longest_label - 5]}...])"
 
 
+def labelled(warnings: Sequence[str], notes: Sequence[str]) -> list[str]:
+    return [*(f"Warning: {warning}" for warning in warnings), *(f"Note: {note}" for note in notes)]
+
+
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """The table as text, each row with enough digits to tell its figures apart."""
     rows = []

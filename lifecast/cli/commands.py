@@ -21,7 +21,7 @@ from lifecast.models.life_data import oldest_age
 from lifecast.models.schemes.observe import observe
 from lifecast.progress import is_interactive, stage
 from lifecast.reporting.words import answer_in_words
-from lifecast.summary import figure, readable
+from lifecast.summary import figure, labelled, readable
 
 
 def predict(options: Namespace) -> bool:
@@ -43,7 +43,7 @@ def predict(options: Namespace) -> bool:
         run,
         is_interactive(),
     )
-    _tell_doubts(result)
+    _tell(labelled(result.warnings, result.notes))
     if options.save:
         result.save(options.save)
     if options.report:
@@ -131,7 +131,7 @@ def report(options: Namespace) -> bool:
     result = lc.load(options.file)
     path = options.output or str(Path(options.file).with_suffix(".html"))
     _require_distinct(options.file, path)
-    _tell_doubts(result)
+    _tell(labelled(result.warnings, result.notes))
     _write_report(result, path, options.file)
     return result.check.passed
 
@@ -192,12 +192,6 @@ def _write_report(result: lc.Result, path: str, source: str) -> None:
             result, path, "Failure forecast" + ("" if source == "-" else f" for {Path(source).name}")
         )
     print(f"Wrote {path}", file=sys.stderr)
-
-
-def _tell_doubts(result: lc.Result) -> None:
-    _tell(
-        [*(f"Warning: {warning}" for warning in result.warnings), *(f"Note: {note}" for note in result.notes)]
-    )
 
 
 def _tell(messages: Iterable[str]) -> None:

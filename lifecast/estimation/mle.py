@@ -124,7 +124,7 @@ def fit_mle(
     )
     facts = {"Data": str(observation.data), "Model": f"{found.name}; log-likelihood {maximum.height:.6g}"}
     title = f"Maximum likelihood, with {100 * level:g}% {_INTERVALS[interval]} limits"
-    printed = summary.Summary(facts, title, table, [f"Note: {note}" for note in notes])
+    printed = summary.Summary(facts, title, table, summary.labelled([], notes))
     return MLE(table, maximum.height, 2 * len(free) - 2 * maximum.height, tuple(notes), printed)
 
 

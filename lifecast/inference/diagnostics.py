@@ -21,6 +21,10 @@ class Mixing(NamedTuple):
     ess_bulk: float
     ess_tail: float
 
+    @property
+    def least_ess(self) -> float:
+        return min(self.ess_bulk, self.ess_tail)
+
 
 def mixing(chains: Array) -> Mixing:
     """Chains too short or too still to measure have an infinite R-hat and no effective draws."""
@@ -38,7 +42,7 @@ def poor_mixing(draws: Draws, measures: Mapping[str, Mixing]) -> str | None:
     """Why the draws cannot be relied on, if they cannot."""
     cure = "Run again with more draws and tune."
     for name, chain in measures.items():
-        ess = min(chain.ess_bulk, chain.ess_tail)
+        ess = chain.least_ess
         if not (chain.r_hat <= WORST_R_HAT and ess >= FEWEST_EFFECTIVE_DRAWS):
             return (
                 f"the run is too short or too badly mixed to judge. For {name}, R-hat is {chain.r_hat:.3f} "

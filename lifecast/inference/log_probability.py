@@ -65,7 +65,6 @@ def _jitted(survey: Survey) -> Callable[[Array, Array], tuple[Array, Array]]:
     inputs |= dict(zip(model.value_vars, coordinates, strict=True))
     value = rewrite_pregrad(model.logp())
     gradient = pt.stack(pytensor.grad(value, model.value_vars))
-    outputs = graph_replace(
-        [value, gradient], inputs, strict=False
-    )  # with one parameter, some data go unread
+    # Not strict, since with one parameter some data go unread.
+    outputs = graph_replace([value, gradient], inputs, strict=False)
     return pytensor.function([point, vector], outputs, mode="NUMBA").vm.jit_fn

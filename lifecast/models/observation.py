@@ -29,6 +29,10 @@ class Observation:
     withdrawn: Mapping[int | str, Group] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
+    @property
+    def running(self) -> int:
+        return int(self.running_counts.sum())
+
     @classmethod
     def of_fleet(cls, data: LifeData) -> "Observation":
         _, running, _ = row_kinds(data)

@@ -52,7 +52,7 @@ def fan(result: Result, within: float | None = None, *, ax: Axes | None = None) 
 def _horizon(result: Result) -> float:
     if asked := [target.within for target in result.targets if isinstance(target, FailureCount)]:
         return max(asked)
-    running = int(result._analysis.observation.running_counts.sum())
+    running = result._analysis.observation.running
     rank = min(max(result.data.failures // 2, 5), (running + 1) // 2)
     waits = result._analysis.law(NextFailure(rank)).draw(
         result._posterior.typical(), np.random.default_rng(0)

@@ -74,7 +74,7 @@ def check_sampled(
 ) -> tuple[Check, list[str]]:
     """The check, and a caution for each target whose limits the draws barely reach."""
     threshold = float(-special.ndtri(_FALSE_ALARMS / (2 * len(Limits._fields) * len(sampled))))
-    least_ess = min(min(chain.ess_bulk, chain.ess_tail) for chain in mixing.values())
+    least_ess = min(chain.least_ess for chain in mixing.values())
     compared = [
         _compare(*pair, draws, quadrature, least_ess, threshold) for pair in zip(sampled, exact, strict=True)
     ]

@@ -181,7 +181,7 @@ class FailureCount(Target):
 
 
 def _running_units(target: Target, observation: Observation) -> int:
-    running = int(observation.running_counts.sum())
+    running = observation.running
     if not running:
         other = "Withdrawn" if observation.withdrawn else "FutureSample"
         raise InputError(f"{target} is about running units, but none is running. Ask for {other}.")

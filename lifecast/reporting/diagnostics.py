@@ -59,7 +59,7 @@ def diagnostics(result: Result) -> Iterator[Diagnostic]:
         )
         return
     r_hat = max(chain.r_hat for chain in result._mixing.values())
-    ess = min(min(chain.ess_bulk, chain.ess_tail) for chain in result._mixing.values())
+    ess = min(chain.least_ess for chain in result._mixing.values())
     settled, enough = r_hat <= WORST_R_HAT, ess >= FEWEST_EFFECTIVE_DRAWS
     verdict = f"R-hat is at most {r_hat:.3f}, and the effective sample size at least {ess:,.0f}."
     yield Diagnostic("Summary", verdict, settled and enough, table=table)

@@ -37,7 +37,7 @@ def _time_in_words(subject: str, median: float, lower: float, upper: float, leve
 def _count_in_words(
     result: Result, target: FailureCount, median: int, lower: int, upper: int, held: float
 ) -> str:
-    running = _running(result)
+    running = result._analysis.observation.running
     # Rounded down, so that it never claims more than the interval holds, nor certainty.
     chance = _chance(max(min(math.floor(1000 * held), 999) / 1000, result.level), at_least=held > 0.999)
     window = f"within a further time of {target.within:,.12g}"
@@ -72,12 +72,8 @@ def _subject(result: Result, target: Target) -> str:
             return f"the time of the {_ordinal(rank)} failure in a new {test} of {size:,} units"
         case NextFailure(rank):
             which = "next failure" if rank == 1 else f"{_ordinal(rank)} failure from now"
-            return f"the wait for the {which} of {_units(_running(result), 'running')}"
+            return f"the wait for the {which} of {_units(result._analysis.observation.running, 'running')}"
     return repr(target)
-
-
-def _running(result: Result) -> int:
-    return int(result._analysis.observation.running_counts.sum())
 
 
 def _units(count: int, kind: str = "") -> str:

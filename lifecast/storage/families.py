@@ -7,7 +7,7 @@ import numpy as np
 from lifecast.errors import InputError
 from lifecast.models.families.base import Family
 from lifecast.models.families.catalogue import FAMILIES, find_family, is_built_in
-from lifecast.models.ops import NUMPY, Array, quiet
+from lifecast.models.ops import Array
 from lifecast.storage.tables import plain_number
 
 # Part of the format. No value is 1, where different formulas tend to agree.
@@ -48,5 +48,4 @@ def family_from(plain: dict[str, Any], given: str | Family | None) -> Family:
 
 def _probe(family: Family) -> Array:
     logs = list(np.log(_PROBE_PARAMETERS[: len(family.parameters)]))
-    with quiet():
-        return family.cumulative_hazard(NUMPY, np.log(_PROBE_TIMES), logs)
+    return family.hazard_at(np.array(_PROBE_TIMES), logs)

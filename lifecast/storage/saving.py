@@ -1,5 +1,6 @@
 """From a result to a file."""
 
+import math
 from collections.abc import Mapping
 from os import PathLike
 from typing import Any
@@ -15,7 +16,6 @@ from lifecast.storage.families import plain_family
 from lifecast.storage.tables import plain_number, plain_table
 
 MOST_POINTWISE_VALUES = 5_000_000  # 40 MB
-_EXACT_DRAWS = 4000
 
 Variables = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
 
@@ -74,9 +74,9 @@ def _variables(result: Result) -> Variables:
 
 
 def _arviz_groups(result: Result) -> Mapping[str, Any]:
-    from lifecast.inference_data import datasets_of
+    from lifecast.inference_data import EXACT_SHAPE, datasets_of
 
-    draws = result._draws.logs[0].size if result._draws else _EXACT_DRAWS
+    draws = result._draws.logs[0].size if result._draws else math.prod(EXACT_SHAPE)
     pointwise = draws * len(result.data) <= MOST_POINTWISE_VALUES
     groups = datasets_of(result._analysis, result._draws, result.targets, result.seed, pointwise=pointwise)
     if not pointwise:

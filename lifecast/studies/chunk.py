@@ -10,7 +10,7 @@ from lifecast.models.framing import Index
 from lifecast.models.likelihood import Rows
 from lifecast.models.model import Model
 from lifecast.models.ops import Array
-from lifecast.models.schemes.runs import Runs
+from lifecast.models.schemes.runs import Runs, first_of
 from lifecast.models.stacked import stack_runs
 from lifecast.prediction.hazard_laws import Ordinary
 from lifecast.prediction.targets import FailureCount, FutureSample, NextFailure, Target
@@ -91,8 +91,7 @@ def _what_followed(
     if isinstance(target, FutureSample):
         return setting.times_at(target._hazard_law.draw(len(places), rng))
     group, size, rank = places.T
-    members = runs.groups == group[:, None]
-    lifetimes = np.sort(np.where(members & (members.cumsum(axis=1) <= size[:, None]), runs.lifetimes, np.inf))
+    lifetimes = np.sort(np.where(first_of(runs.groups == group[:, None], size), runs.lifetimes, np.inf))
     if isinstance(target, FailureCount):
         return (lifetimes <= runs.durations[:, None] + target.within).sum(axis=1, dtype=float)
     times = lifetimes[np.arange(len(rank)), rank - 1]

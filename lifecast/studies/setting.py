@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ class Setting:
     estimates: bool
     targets: tuple[Target, ...] = ()
 
-    @property
+    @cached_property
     def density(self) -> PriorDensity:
         return resolve_prior(self.prior, self.family)
 

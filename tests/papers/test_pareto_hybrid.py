@@ -6,11 +6,10 @@ from functools import cache
 import pytest
 
 import lifecast as lc
-from tables.pareto_hybrid import PRIORS, printed_limits, target_of
+from tables.pareto_hybrid import LAST_DIGIT, PRIORS, printed_limits, target_of
 from tests.examples import exact
 
 ROWS = {f"T={r.stop_time:g} {r.prior} {target_of(r)}": r for r in printed_limits().itertuples()}
-LAST_DIGIT = 1.1e-3
 # The printed value, and the right one. The other 275 of these figures confirm the computation.
 MISPRINTS = {
     ("et_lower", 6.478): 6.5265,

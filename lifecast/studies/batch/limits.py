@@ -16,13 +16,8 @@ Curve = Callable[[Index, Array], tuple[Array, Array]]
 _TOLERANCE = 3e-3  # in log-odds and in position, before the last step, which leaves about its square
 _ROUGH = 0.2  # enough to tell which way an interval should slide
 _ROUNDS = 60
-_SPLITS = (
-    1.5,
-    4.0,
-    7.0,
-    11.0,
-    16.0,
-)  # as in `prediction.limits`; past the last, the interval touches an edge
+# Splits are as in `prediction.limits`. Past the last, the interval touches an edge.
+_SPLITS = (1.5, 4.0, 7.0, 11.0, 16.0)
 _REFINEMENTS = 4
 
 

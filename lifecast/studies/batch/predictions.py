@@ -66,12 +66,12 @@ def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float
     intervals = Intervals(curve, low, units.end, level)
     with quiet():
         equal_tailed, shortest = intervals.find(guess)
-        spread = np.max(
-            [posteriors.spread(units.tests, conditional(rows, x)[0]) for x in equal_tailed], axis=0
-        )
+        (at_lower, _), (at_upper, density) = (conditional(rows, x) for x in equal_tailed)
+        spread = np.maximum(*(posteriors.spread(units.tests, cdf) for cdf in (at_lower, at_upper)))
         limits = intervals.time(rows, np.vstack([equal_tailed, shortest])).T
         # Far out in a heavy tail, the little that a grid or a table leaves out moves a limit a long way.
-        drift = (np.exp(-posteriors.depth) + _TABLE_ERROR * (1 - level)) / curve(rows, equal_tailed[1])[1]
+        left_out = np.exp(-posteriors.depth) + _TABLE_ERROR * (1 - level)
+        drift = left_out / np.einsum("tn,tn->t", weights, density)
     sound = (spread <= _ROUGHEST * (1 - level) / 2) & (drift <= _MOST_DRIFT) & np.isfinite(limits).all(axis=1)
     return np.where(sound[:, None], limits, np.nan)
 
