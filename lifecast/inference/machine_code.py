@@ -21,6 +21,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
+import lifecast
 from lifecast.errors import InputError
 from lifecast.files import replacing
 
@@ -51,9 +52,9 @@ def _cache_folder() -> Path:
 
 @cache
 def _fingerprint() -> str:
-    """Changes with the processor, and with any code that goes into the machine code."""
-    package = Path(__file__).parents[1]
-    sources = sorted([*package.glob("models/**/*.py"), *package.glob("inference/*.py")])
+    """Changes with the processor, the compilers and any source file of the package."""
+    package = Path(lifecast.__file__).parent
+    sources = sorted(package.rglob("*.py"))
     versions = [metadata.version(name) for name in ("pymc", "pytensor", "numba", "llvmlite")]
     machine = cpu_target.target_context.codegen().magic_tuple()
     setting = repr([sys.version, versions, machine, os.environ.get("PYTENSOR_FLAGS")]).encode()
