@@ -32,7 +32,14 @@ plugins:
       handlers:
         python:
           options:
-            filters: ["!^_"]
+            filters: # what one layer offers the next is internal
+              - "!^_"
+              - "!^(flags|records_counts|observe|follow|record_of|run|sized|expected_information|ranks_seen)$"
+              - "!^(end_time|deadlines|most_failures|withdrawals|withdrawals_lapse|kernels?|marginals|family_name)$"
+              - "!^(distribution|quantity|counts_from_now|from_flag|place|conditional|subject|outcome|sentence)$"
+              - "!^(span|exponential_order|window|request|fits|leading|observation|summary|columns|components)$"
+              - "!^(precision|route|approximation_error|held|curve_at|quantiles_at|shortest|mean_up_to|limits)$"
+              - "!^(search|testable|relative_errors)$"
             inherited_members: true
             show_bases: false
             show_root_heading: true

@@ -10,7 +10,7 @@ from typing import Any
 import lifecast as lc
 from benchmarks.peers import weibull_fleet
 from benchmarks.timing import in_turns, python
-from lifecast.inference import stack
+from lifecast.inference import compat
 
 METHODS = ("exact", "nuts", "metropolis")
 SIZES = (100, 1000, 10_000, 100_000, 1_000_000)
@@ -44,7 +44,7 @@ def _many_fits() -> str:
     for sizes in (range(20, 60), range(60, 260)):
         for size in sizes:
             fit(weibull_fleet(size), METHODS[size % 3])
-        marks.append((len(stack._compiled), _peak_megabytes()))
+        marks.append((len(compat._compiled), _peak_megabytes()))
     (compiled, before), (compiled_after, after) = marks
     return (
         f"After 40 fits, 200 more of different sizes compiled {compiled_after - compiled} models "

@@ -12,7 +12,7 @@ import numpy as np
 
 import lifecast as lc
 from benchmarks.timing import in_turns, python
-from lifecast.inference.stack import arviz, hushed
+from lifecast.inference.compat import arviz, silence_dependencies
 
 Row = tuple[str, str, float, float]
 DOUBLY = partial(lc.fit_and_predict, *lc.datasets.doubly_censored()[:2], predict=lc.SameSample(15), seed=1)
@@ -139,7 +139,7 @@ COMPARISONS: dict[str, Callable[[], Iterator[Row]]] = {
 
 
 def _by_hand() -> Any:
-    with hushed():
+    with silence_dependencies():
         from benchmarks import by_hand
     logging.getLogger("pymc").setLevel(logging.CRITICAL)
     warnings.simplefilter("ignore")

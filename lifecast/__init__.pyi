@@ -1,27 +1,29 @@
 from . import datasets, plots
-from .comparison import compare
-from .errors import InputError, LifecastWarning
-from .estimation.goodness import goodness_of_fit
-from .estimation.mle import MLE, fit_mle
-from .estimation.simulation import simulate
-from .fit import build_model, fit_and_predict
-from .models.families.custom import define_family
-from .models.life_data import LifeData
-from .models.priors import Gamma, GammaGamma, LogNormal, Power, PowerGamma, between
-from .models.schemes.inspections import Inspections
-from .models.schemes.progressive import (
+from .data.life_data import LifeData
+from .data.schemes.inspections import Inspections
+from .data.schemes.progressive import (
     AdaptiveProgressiveTypeI,
     AdaptiveProgressiveTypeII,
     FirstFailure,
     Progressive,
     ProgressiveHybrid,
 )
-from .models.schemes.ranked import Complete, DoublyCensored, MidCensored, MultiplyTypeII, TypeII
-from .models.schemes.timed import Hybrid, TypeI, UnifiedHybrid
-from .outside_draws import Forecast, predict_from_draws
-from .prediction.targets import FailureCount, FutureSample, NextFailure, SameSample, Withdrawn
+from .data.schemes.ranked import Complete, DoublyCensored, MidCensored, MultiplyTypeII, TypeII
+from .data.schemes.timed import Hybrid, TypeI, UnifiedHybrid
+from .errors import InputError, LifecastWarning
+from .estimation.goodness import goodness_of_fit
+from .estimation.mle import MLE, fit_mle
+from .estimation.simulation import simulate
+from .fitting.comparison import compare
+from .fitting.fit import build_model, fit_and_predict
+from .fitting.from_draws import Forecast, predict_from_draws
+from .fitting.result import Result
+from .models.families.custom import define_family
+from .models.priors import Gamma, GammaGamma, LogNormal, Power, PowerGamma, between
+from .prediction.targets.new_units import FutureSample
+from .prediction.targets.running_units import FailureCount, NextFailure
+from .prediction.targets.same_test import SameSample, Withdrawn
 from .reading import read
-from .result import Result
 from .storage import load
 from .studies.study import Study, study
 from .version import __version__

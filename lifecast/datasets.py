@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifecast.models.ops import Array
-from lifecast.models.schemes.base import Scheme
-from lifecast.models.schemes.progressive import ProgressiveHybrid
-from lifecast.models.schemes.ranked import Complete, DoublyCensored
+from lifecast.data.schemes.base import Scheme
+from lifecast.data.schemes.progressive import ProgressiveHybrid
+from lifecast.data.schemes.ranked import Complete, DoublyCensored
+from lifecast.numerics.backend import Array
 
 __all__ = ["Dataset", "doubly_censored", "progressive_hybrid", "repair_times"]
 

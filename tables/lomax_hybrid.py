@@ -74,7 +74,7 @@ def _repair_trials(cells: pd.DataFrame, rng: np.random.Generator) -> Iterator[tu
     _, scheme, prior, targets = _design(cells)
     for _ in range(REPAIR_SAMPLES):
         tested, spare = np.split(rng.permutation(lc.datasets.repair_times().times), [scheme.units])
-        seen = scheme._run(tested, rng)
+        seen = scheme.run(tested, rng)
         result = lc.fit_and_predict(
             seen, scheme, family="lomax", prior=prior, predict=targets["one"], method="exact"
         )

@@ -40,20 +40,20 @@ def findings() -> Findings:
     summary = {}
     for table, name in ((1, "shape"), (2, "scale")):
         rows = errors[errors["parameter"] == name]
-        summary[f"{table}"] = _summary(rows[["bias_z", "rmse_z"]].abs() <= AGREES, rows["coverage"])
+        summary[f"{table}"] = summary(rows[["bias_z", "rmse_z"]].abs() <= AGREES, rows["coverage"])
     for table, rows in limits.groupby("table"):
         for kind in ("et", "hpd"):
             ends = [
                 (rows[f"{kind}_{end}"] - rows[f"{kind}_{end}_printed"]).abs() for end in ("lower", "upper")
             ]
-            summary[f"{table}, {kind.upper()}"] = _summary(
+            summary[f"{table}, {kind.upper()}"] = summary(
                 pd.concat(ends) <= LAST_DIGIT, rows[f"{kind}_coverage"]
             )
     tables = {"pareto_hybrid_errors": errors, "pareto_hybrid_limits": limits}
     return tables, pd.DataFrame.from_dict(summary, orient="index").rename_axis("table")
 
 
-def _summary(agree: Any, coverage: pd.Series) -> dict[str, Any]:
+def summary(agree: Any, coverage: pd.Series) -> dict[str, Any]:
     return {
         "cells": agree.size,
         "agree": agree.sum(axis=None),

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 import lifecast as lc
 from lifecast.cli import main
-from lifecast.models.schemes.runs import SEEN
+from lifecast.data.schemes.runs import SEEN
 
 HERE = Path(__file__).parent
 # Made up, in an order that decides who is withdrawn.
@@ -35,7 +35,7 @@ SCHEMES = [
 
 
 def draw_scheme(scheme) -> None:
-    runs, figure = scheme._follow(LIFETIMES[None]), Figure(figsize=(5.6, 1.15), layout="constrained")
+    runs, figure = scheme.follow(LIFETIMES[None]), Figure(figsize=(5.6, 1.15), layout="constrained")
     ax = figure.subplots()
     ax.plot([0, runs.durations[0]], [0, 0], color="#999999", linewidth=1)
     seen = LIFETIMES[runs.groups[0] == SEEN]

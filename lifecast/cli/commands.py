@@ -14,14 +14,14 @@ import pandas as pd
 
 import lifecast as lc
 from lifecast.cli import output, values
-from lifecast.cli.messages import for_command_line
-from lifecast.files import writable
-from lifecast.fit import fit
-from lifecast.models.life_data import oldest_age
-from lifecast.models.schemes.observe import observe
-from lifecast.progress import is_interactive, stage
+from lifecast.cli.wording import for_command
+from lifecast.data.life_data import oldest_age
+from lifecast.data.schemes.observe import observe
+from lifecast.fitting.fit import fit
 from lifecast.reporting.words import answer_in_words
-from lifecast.summary import figure, labelled, readable
+from lifecast.support.files import writable
+from lifecast.support.progress import is_interactive, stage
+from lifecast.support.summary import figure, labelled, readable
 
 
 def predict(options: Namespace) -> bool:
@@ -56,7 +56,7 @@ def predict(options: Namespace) -> bool:
         verdict = (
             result.check.message if result.check.passed else "The check failed: do not use these limits."
         )
-        print(result._summary()._replace(remarks=[verdict]).text(), answer_in_words(result), sep="\n\n")
+        print(result.summary()._replace(remarks=[verdict]).text(), answer_in_words(result), sep="\n\n")
     return result.check.passed
 
 
@@ -94,12 +94,9 @@ def compare(options: Namespace) -> bool:
         )
         print(f"{table.attrs['target']}, with {100 * options.level:g}% limits. The best fit is first.")
         print(scores.join(readable(table.loc[:, "median":"hpd_upper"])).to_string(index_names=False))
-        for note, rows in table[table["note"] != ""].groupby("note", sort=False):
-            print(
-                "",
-                textwrap.fill(f"{', '.join(rows.index)}: {for_command_line(note, 'compare')}", 100),
-                sep="\n",
-            )
+        notes = table["note"].map(lambda note: for_command(note, "compare"))
+        for note, rows in table[notes != ""].groupby(notes, sort=False):
+            print("", textwrap.fill(f"{', '.join(rows.index)}: {note}", 100), sep="\n")
     return not table.attrs["failed_checks"]
 
 
@@ -108,11 +105,7 @@ def describe(options: Namespace) -> bool:
     if options.format == "json":
         output.print_json(_facts(data))
     elif options.format == "csv":
-        output.print_csv(
-            pd.DataFrame(
-                {n: getattr(data, n) for n in ("upper", "count", "entry")}, pd.Index(data.lower, name="lower")
-            )
-        )
+        output.print_csv(pd.DataFrame(data.columns).set_index("lower"))
     else:
         failed = data.upper[np.isfinite(data.upper) & (data.count > 0)]
         span = (
@@ -145,7 +138,7 @@ def study(options: Namespace) -> bool:
         found = lc.study(
             **arguments, workers=workers, checkpoint=options.checkpoint or f"{options.file}.checkpoint"
         )
-    _tell(found._summary().remarks)
+    _tell(found.summary().remarks)
     table = getattr(found, options.table)
     if options.format == "json":
         tables = {
@@ -156,7 +149,7 @@ def study(options: Namespace) -> bool:
     elif options.format == "csv":
         output.print_csv(table)
     elif options.table == "predictions":
-        print(found._summary()._replace(remarks=[]).text())
+        print(found.summary()._replace(remarks=[]).text())
     else:
         print(table.to_string(float_format=figure))
     return True
@@ -166,11 +159,11 @@ def _client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise lc.InputError("--scheduler needs Dask. Install lifecast[cluster].") from None
+        raise lc.InputError("--scheduler needs Dask.", "Install lifecast[cluster].") from None
     try:
         return Client(address)
     except (OSError, ValueError) as error:
-        raise lc.InputError(f"No scheduler answers at {address!r} ({error}). Check the address.") from None
+        raise lc.InputError(f"No scheduler answers at {address!r} ({error}).", "Check the address.") from None
 
 
 def _require_distinct(source: str, *written: str | None) -> None:
@@ -178,7 +171,7 @@ def _require_distinct(source: str, *written: str | None) -> None:
     for path in filter(None, written):
         if (target := writable(path)) in taken:
             raise lc.InputError(
-                f"{path!r} is named twice, so one file would replace the other. Pass another name."
+                f"{path!r} is named twice, so one file would replace the other.", "Pass another name."
             )
         taken.append(target)
 
@@ -196,4 +189,4 @@ def _write_report(result: lc.Result, path: str, source: str) -> None:
 
 def _tell(messages: Iterable[str]) -> None:
     for message in messages:
-        print(for_command_line(message, "predict"), file=sys.stderr)
+        print(for_command(message, "predict"), file=sys.stderr)

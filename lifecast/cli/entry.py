@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from lifecast.cli.flags import parser
-from lifecast.cli.messages import for_command_line
+from lifecast.cli.wording import for_command
 from lifecast.errors import InputError
 
 BAD_INPUT, FAILED_CHECK, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         passed = getattr(commands, options.command)(options)
         sys.stdout.flush()
     except InputError as error:
-        print(f"lifecast: {for_command_line(str(error), options.command)}", file=sys.stderr)
+        print(f"lifecast: {for_command(error.message, options.command)}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         resuming = " The same command resumes it." if options.command == "study" else ""

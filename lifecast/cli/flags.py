@@ -1,9 +1,20 @@
 """The commands and their flags."""
 
 import argparse
-from typing import Any
+import re
+from typing import Any, NamedTuple
 
+from lifecast.models import families
+from lifecast.support import listing
 from lifecast.version import __version__
+
+
+class TargetFlag(NamedTuple):
+    target: str
+    """The name of the class."""
+    values: list[str]
+    meaning: str
+
 
 READING = {
     "time": "the column of ages, by heading or by position from 1",
@@ -26,39 +37,19 @@ READING = {
     "encoding": "the encoding of a text file",
 }
 SCHEME = {
-    "n": "the number of units on test",
-    "failures": "the number of failures planned",
-    "stop_time": "the time at which the test stops",
-    "first": "the first rank seen",
-    "last": "the last rank seen",
-    "before": "the number of failures seen before the gap",
-    "unseen": "the number of failures in the gap",
-    "ranks": "the ranks seen, as 3,4,6,7",
-    "removals": "the number withdrawn at each stage, as 2,0,3",
-    "stop_at": "earlier or later",
-    "min_failures": "the fewest failures of a unified hybrid test",
-    "final_time": "its last deadline",
-    "switch_time": "the time after which withdrawals pause",
-    "group_size": "the size of a first-failure group",
-    "times": "the times of the inspections, as 100,200,400",
+    name: meaning
+    for flags in listing.declared("data.schemes", "flags").values()
+    for name, meaning in flags.items()
 }
-_TARGETS = {
-    "within": (["TIME"], "how many running units fail within this further time"),
-    "next": (["RANK"], "the wait for the RANK-th failure among running units"),
-    "rank": (["RANK"], "the time of an unseen failure of the test itself"),
-    "withdrawn": (["STAGE", "RANK"], "a failure among the units withdrawn at a stage, or at the end"),
-    "future": (["SIZE", "RANK"], "a failure in a new test of SIZE units"),
-    "future-progressive": (["REMOVALS", "RANK"], "a failure in a new progressive test"),
+TARGETS = {
+    usage.split()[0]: TargetFlag(target, usage.split()[1:], meaning)
+    for target, flags in listing.declared("prediction.targets", "flags").items()
+    for usage, meaning in flags.items()
 }
-_SCHEMES = (
-    "complete, type-i, type-ii, doubly-censored, mid-censored, multiply-type-ii, hybrid, unified-hybrid, "
-    "progressive, progressive-hybrid, adaptive-progressive-type-i, adaptive-progressive-type-ii, "
-    "first-failure or inspections"
+_SCHEMES = ", ".join(
+    re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower() for name in listing.listed("data.schemes")
 )
-_FAMILIES = (
-    "pareto, lomax, weibull, lognormal, loglogistic, exponential, inverse_weibull, burr12, "
-    "inverted_exponential or generalized_inverted_exponential"
-)
+_FAMILIES = ", ".join(families.NAMES)
 _PRIOR = (
     "shape=2 if known; shape=between:LOW,HIGH, gamma:SHAPE,RATE, lognormal:MEDIAN,SIGMA or "
     "power:EXPONENT,UPPER, and the same for scale; or power-gamma:SHAPE,RATE,WEIGHT,MAX, lwin:A,B,G,H or "
@@ -142,10 +133,8 @@ def _add_analysis(command: argparse.ArgumentParser, method: str, prior: str) -> 
         "what to predict", "Each may be repeated. The default is what is unseen."
     )
     command.set_defaults(targets=[])
-    for flag, (names, meaning) in _TARGETS.items():
-        targets.add_argument(
-            f"--{flag}", action=_AddTarget, nargs=len(names), metavar=tuple(names), help=meaning
-        )
+    for flag, (_, names, meaning) in TARGETS.items():
+        targets.add_argument(flag, action=_AddTarget, nargs=len(names), metavar=tuple(names), help=meaning)
     _add_data(command)
 
 

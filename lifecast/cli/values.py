@@ -1,32 +1,30 @@
 """From the text of flags to data, schemes, targets and priors. Nothing is evaluated."""
 
+import dataclasses
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, get_origin
 
 import numpy as np
 
-from lifecast import specs
-from lifecast.cli.flags import READING, SCHEME
+from lifecast.cli.flags import READING, SCHEME, TARGETS
+from lifecast.data.life_data import LifeData
+from lifecast.data.schemes.base import Scheme
 from lifecast.errors import InputError
-from lifecast.models.life_data import LifeData
 from lifecast.models.prior_density import Prior
-from lifecast.models.schemes.base import Scheme
-from lifecast.models.schemes.inspections import Inspections
-from lifecast.prediction.targets import FailureCount, FutureSample, NextFailure, SameSample, Target, Withdrawn
+from lifecast.prediction.targets.base import Target
 from lifecast.reading import read
-from lifecast.validation import removals
+from lifecast.storage import specs
 
-_LISTS = ("ranks", "removals", "times")
 _MOST_EXPANDED = 10_000_000
 
 
 def data_and_scheme(options: Namespace, echo: bool = True) -> tuple[Any, Scheme | None]:
     scheme = _scheme(options)
     chosen = {name.removesuffix("_column"): getattr(options, name) for name in READING}
-    if isinstance(scheme, Inspections):  # the file is a list of counts, which are read as if they were times
+    if scheme and scheme.records_counts:  # the file is a list of counts, which are read as if they were times
         chosen |= {"time": options.time or options.count or 1, "count": None}
     data = read(sys.stdin.buffer if options.file == "-" else options.file, **chosen, echo=echo and not scheme)
     if scheme is None:
@@ -40,13 +38,13 @@ def data_and_scheme(options: Namespace, echo: bool = True) -> tuple[Any, Scheme 
 def _record(data: LifeData, scheme: Scheme) -> Any:
     if (data.lower != data.upper).any() or data.entry.any() or data.units > _MOST_EXPANDED:
         raise InputError(
-            f"With --scheme the file must list only the failures seen, but it holds {data}. "
-            "Leave the scheme out, since the file already says what was censored."
+            f"With --scheme the file must list only the failures seen, but it holds {data}.",
+            "Leave the scheme out, since the file already says what was censored.",
         )
-    if isinstance(scheme, Inspections) and (data.count != 1).any():
+    if scheme.records_counts and (data.count != 1).any():
         raise InputError(
-            f"For inspections the file must be one column of counts, but it was read as {data}. "
-            "Name that column with --count, and give the inspections' times with --times."
+            f"For inspections the file must be one column of counts, but it was read as {data}.",
+            "Name that column with --count, and give the inspections' times with --times.",
         )
     return np.repeat(data.lower, data.count)
 
@@ -57,10 +55,12 @@ def _scheme(options: Namespace) -> Scheme | None:
         if given:
             hint = ", or --removals-column for a column of the file" if "removals" in given else ""
             raise InputError(
-                f"--{next(iter(given)).replace('_', '-')} describes a scheme. Pass --scheme too{hint}."
+                f"--{next(iter(given)).replace('_', '-')} describes a scheme.", f"Pass --scheme too{hint}."
             )
         return None
-    values = {name: _numbers(text) if name in _LISTS else _number(text) for name, text in given.items()}
+    kind: Any = specs.SCHEMES[specs.kind_among(options.scheme, specs.SCHEMES, "scheme")]
+    lists = {field.name for field in dataclasses.fields(kind) if get_origin(field.type) is Sequence}
+    values = {name: _numbers(text) if name in lists else _number(text) for name, text in given.items()}
     return specs.scheme_from({"kind": options.scheme, **values})
 
 
@@ -69,17 +69,8 @@ def targets(options: Namespace) -> list[Target] | None:
 
 
 def _target(flag: str, *texts: str) -> Target:
-    if flag == "--future-progressive":
-        plan = removals(_numbers(texts[0]))
-        return FutureSample(len(plan) + sum(plan), _number(texts[1]), plan)
-    kinds: dict[str, Any] = {
-        "--within": FailureCount,
-        "--next": NextFailure,
-        "--rank": SameSample,
-        "--withdrawn": Withdrawn,
-        "--future": FutureSample,
-    }
-    return kinds[flag](*map(_number, texts))
+    kind: Any = specs.TARGETS[TARGETS[flag].target]
+    return kind.from_flag(flag, *(_numbers(text) if "," in text else _number(text) for text in texts))
 
 
 def prior(texts: Sequence[str]) -> Prior:
@@ -88,12 +79,12 @@ def prior(texts: Sequence[str]) -> Prior:
         name, named, value = text.partition("=")
         if not named and len(texts) > 1:
             raise InputError(
-                f"--prior {text} is for both parameters, so it cannot be joined by another. Keep one."
+                f"--prior {text} is for both parameters, so it cannot be joined by another.", "Keep one."
             )
         if not named:
             return specs.prior_from(_prior_spec(text, {**specs.JOINT_PRIORS, **specs.MARGINAL_PRIORS}))
         if name in parts:
-            raise InputError(f"--prior gives {name} twice. Keep one.")
+            raise InputError(f"--prior gives {name} twice.", "Keep one.")
         known = _number(value)
         parts[name] = _prior_spec(value, specs.MARGINAL_PRIORS) if isinstance(known, str) else known
     return specs.prior_from(parts or None)
@@ -110,7 +101,7 @@ def _prior_spec(text: str, kinds: specs.Kinds) -> dict[str, Any]:
     names = list(specs.arguments_of(kinds[kind]))
     if len(values) != len(names):
         raise InputError(
-            f"The prior {text!r} has {len(values)} numbers. Write {name}:{','.join(names).upper()}."
+            f"The prior {text!r} has {len(values)} numbers.", f"Write {name}:{','.join(names).upper()}."
         )
     return {"kind": kind, **dict(zip(names, values, strict=True))}
 

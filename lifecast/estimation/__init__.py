@@ -1,1 +1,1 @@
-"""Frequentist tools: maximum likelihood, simulation, goodness of fit and nonparametric estimates."""
+"""Frequentist tools: maximum likelihood, simulation and goodness of fit."""

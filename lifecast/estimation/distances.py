@@ -8,19 +8,19 @@ import math
 import numpy as np
 from scipy import special
 
-from lifecast.estimation.product_limit import Steps
+from lifecast.data.nonparametric import Steps
 from lifecast.models.families.base import Family
-from lifecast.models.ops import Array, Logs, quiet
+from lifecast.numerics.backend import Array, Theta, ignore_float_errors
 
 
-def distances(steps: Steps, units: int, family: Family, logs: Logs, cells: int, skip_wall: bool) -> Array:
-    """`skip_wall` leaves out of Anderson-Darling the failure to which a Pareto scale was fitted."""
-    with quiet():
+def distances(steps: Steps, units: int, family: Family, theta: Theta, cells: int, skip_first: bool) -> Array:
+    """`skip_first` leaves out of Anderson-Darling the failure to which a Pareto scale was fitted."""
+    with ignore_float_errors():
         times = np.array([steps.start, steps.end])
-        hazards = family.hazard_at(times, logs)
+        hazards = family.hazard_at(times, theta)
         hazards = np.where(np.isinf(times), np.inf, hazards - hazards[0, 0])
         fitted = -np.expm1(-hazards)
-        kept = (hazards[1] > hazards[0]) & ((hazards[0] > 0) | (steps.cdf == 0) | (not skip_wall))
+        kept = (hazards[1] > hazards[0]) & ((hazards[0] > 0) | (steps.cdf == 0) | (not skip_first))
         anderson_darling = units * _weighted_squares(hazards[:, kept], steps.cdf[kept])
         return np.array(
             [np.abs(fitted - steps.cdf).max(), anderson_darling, units * _pearson(fitted, steps.cdf, cells)]

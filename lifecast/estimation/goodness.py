@@ -8,22 +8,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lifecast import validation
+from lifecast.data.life_data import LifeData, row_kinds
+from lifecast.data.nonparametric import product_limit
+from lifecast.data.schemes.base import Scheme
+from lifecast.data.schemes.observe import observe, scheme_of
 from lifecast.errors import InputError, LifecastWarning
 from lifecast.estimation.distances import distances
-from lifecast.estimation.product_limit import product_limit
-from lifecast.estimation.replicas import fleet_replicas, scheme_replicas
-from lifecast.estimation.stated import all_stated_values
-from lifecast.inference.maximum import Maximum, find_maximum, refit
+from lifecast.inference.max_likelihood import Maximum, find_maximum, refit
+from lifecast.models.batch_likelihood import stack
 from lifecast.models.families.base import Family
 from lifecast.models.families.catalogue import find_family
-from lifecast.models.life_data import LifeData, row_kinds
 from lifecast.models.likelihood import rows_of
-from lifecast.models.ops import Array
-from lifecast.models.schemes.base import Scheme
-from lifecast.models.schemes.observe import observe
-from lifecast.models.schemes.ranked import Complete
-from lifecast.models.stacked import stack
+from lifecast.models.parameters import all_stated_values
+from lifecast.models.replicas import fleet_replicas, scheme_replicas
+from lifecast.numerics.backend import Array
+from lifecast.support import validation
 
 _STATISTICS = ["ks", "ad", "chi2"]
 _FEWEST_FOR_CELLS = 6
@@ -61,19 +60,17 @@ def goodness_of_fit(
     """
     found, rng = find_family(family), validation.generator(seed)
     replications = validation.whole(replications, "replications")
-    rows = observe(data, scheme).data
+    observation = observe(data, scheme)
+    rows, test = observation.data, scheme_of(observation, scheme)
     if not rows.failures:
-        raise InputError(f"None of the {rows.units:,} units has failed, so there is no fit to test.")
-    maximum = find_maximum(rows, found, {} if parameters is None else all_stated_values(parameters, found))
-    logs = maximum.model.complete(*maximum.logs)
-    if isinstance(data, LifeData):
-        replica = fleet_replicas(data, found, logs, rng)
-    else:
-        replica = scheme_replicas(
-            Complete(rows.units) if scheme in (None, Complete()) else scheme, found, logs, rng
+        raise InputError(
+            f"None of the {rows.units:,} units has failed, so there is no fit to test.", "Wait for a failure."
         )
+    maximum = find_maximum(rows, found, {} if parameters is None else all_stated_values(parameters, found))
+    theta = maximum.log_posterior.complete(*maximum.theta)
+    replica = scheme_replicas(test, found, theta, rng) if test else fleet_replicas(rows, found, theta, rng)
     cells = int(np.clip(rows.failures // 5, 3, 20))
-    observed = _distances(rows, maximum, maximum.logs, cells)
+    observed = _distances(rows, maximum, maximum.theta, cells)
     simulated = _bootstrap(replica, maximum, cells, replications)
     # Pearson's statistic is discrete, so a tie counts half.
     tied = np.isclose(simulated, observed, rtol=1e-9, atol=0)
@@ -81,7 +78,7 @@ def goodness_of_fit(
     table = pd.DataFrame(
         {"statistic": observed, "p_value": p_values}, index=pd.Index(_STATISTICS, name="test")
     )
-    undefined = _undefined(rows, len(maximum.logs))
+    undefined = _undefined(rows, len(maximum.theta))
     table.loc[list(undefined)] = np.nan
     table.attrs["notes"] = tuple(f"{name} is undefined, since {why}." for name, why in undefined.items())
     for note in table.attrs["notes"]:
@@ -89,11 +86,13 @@ def goodness_of_fit(
     return table
 
 
-def _distances(data: LifeData, maximum: Maximum, free_logs: Array, cells: int) -> Array:
-    model = maximum.model
+def _distances(data: LifeData, maximum: Maximum, free_theta: Array, cells: int) -> Array:
+    log_posterior = maximum.log_posterior
     steps: Any = product_limit(data)
-    skip_wall = model.family.starts_at_scale and bool(model.free)
-    return distances(steps, data.units, model.family, model.complete(*free_logs), cells, skip_wall)
+    skip_first = log_posterior.family.starts_at_scale and bool(log_posterior.free)
+    return distances(
+        steps, data.units, log_posterior.family, log_posterior.complete(*free_theta), cells, skip_first
+    )
 
 
 def _bootstrap(replica: Callable[[], LifeData | None], maximum: Maximum, cells: int, size: int) -> Array:
@@ -101,19 +100,25 @@ def _bootstrap(replica: Callable[[], LifeData | None], maximum: Maximum, cells: 
     kept: list[Array] = []
     attempts = 0
     while len(kept) < size:
-        wanted = min(size - len(kept) + 8, max(_BATCH_ROWS // len(maximum.model.data), 1))
+        wanted = min(size - len(kept) + 8, max(_BATCH_ROWS // len(maximum.log_posterior.data), 1))
         attempts += wanted
         if attempts > _MOST_ATTEMPTS * (size + 8):
             raise InputError(
                 f"Only {len(kept)} of {attempts} simulated samples had a failure and a fit, too few for a "
-                "p-value. State other parameters, or test a family with fewer."
+                "p-value.",
+                "State other parameters, or test a family with fewer.",
             )
         samples = [sample for _ in range(wanted) if (sample := replica()) is not None and sample.failures]
         if samples:
             fits = refit(
-                maximum.model, stack([rows_of(sample) for sample in samples]), maximum.logs, maximum.basis
+                maximum.log_posterior,
+                stack([rows_of(sample) for sample in samples]),
+                maximum.theta,
+                maximum.basis,
             )
-            kept += [_distances(samples[i], maximum, fits.logs[i], cells) for i in np.flatnonzero(fits.found)]
+            kept += [
+                _distances(samples[i], maximum, fits.theta[i], cells) for i in np.flatnonzero(fits.found)
+            ]
     return np.array(kept[:size])
 
 

@@ -13,16 +13,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
-from lifecast.inference.panels import integrate
+from lifecast.data.schemes.sequential import Sequential
 from lifecast.models.families.base import Family
-from lifecast.models.framing import Index
-from lifecast.models.ops import NUMPY, Array, Logs, quiet
-from lifecast.models.schemes.base import Scheme
-from lifecast.models.schemes.inspections import Inspections
-from lifecast.models.schemes.ranked import Ranked
-from lifecast.models.schemes.sequential import Sequential
+from lifecast.numerics.backend import NUMPY, Array, Index, Theta, ignore_float_errors
+from lifecast.numerics.clenshaw_curtis import integrate
 
 _LEAST_HAZARD, _MOST_HAZARD = 1e-14, 36.0  # the first is per unit on test, the second beyond the last unit
 _ANGLES = np.linspace(-2.8, 2.8, 57)  # of a tanh-sinh rule over probabilities
@@ -35,19 +32,19 @@ class Point:
     """Where the information is taken, and the small steps in the log-parameters that it is taken along."""
 
     family: Family
-    logs: Logs
+    theta: Theta
     steps: Array
 
     def hazard(self, time: float) -> float:
-        return float(self.family.hazard_at(time, self.logs))
+        return float(self.family.hazard_at(time, self.theta))
 
     def gradient(self, function: Callable[..., Array], hazards: Array) -> Array:
         """The derivative, along each step, of a family's function at the times with these hazards."""
-        with quiet():
-            log_time = self.family.log_time_at(hazards, self.logs)
+        with ignore_float_errors():
+            log_time = self.family.log_time_at(hazards, self.theta)
             changes = [
-                function(NUMPY, log_time, list(self.logs + step))
-                - function(NUMPY, log_time, list(self.logs - step))
+                function(NUMPY, log_time, list(self.theta + step))
+                - function(NUMPY, log_time, list(self.theta - step))
                 for step in self.steps
             ]
         return np.nan_to_num(
@@ -55,22 +52,28 @@ class Point:
         )
 
 
-def expected_information(scheme: Scheme, units: int, point: Point) -> Array:
-    """The information matrix, in units of the point's steps."""
-    if isinstance(scheme, Inspections):
-        return _inspected(scheme, point)
-    if isinstance(scheme, Sequential):
-        return _sequential(scheme, point)
-    ranks = scheme._ranks() if isinstance(scheme, Ranked) else np.arange(1, units + 1)
-    previous = np.r_[0, ranks[:-1]]
-    after_gap = ranks - previous > 1
-    plain = ranks[~after_gap]
-    runs = np.split(plain, np.flatnonzero(np.diff(plain) > 1) + 1)
-    rates = [_ordinary_rate(units, run[0], run[-1]) for run in runs if len(run)]
-    seen = _hazard_form(lambda h: sum((rate(h) for rate in rates), np.zeros_like(h)), [], units, point)
-    return seen + sum(
-        _gap(units, *pair, point) for pair in zip(previous[after_gap], ranks[after_gap], strict=True)
-    )
+@dataclass(frozen=True)
+class ExpectedInformation:
+    """The information matrix of a test of so many units, in units of the point's steps."""
+
+    units: int
+    point: Point
+
+    def of_ranks(self, ranks: NDArray[np.int64]) -> Array:
+        units, point, previous = self.units, self.point, np.r_[0, ranks[:-1]]
+        after_gap = ranks - previous > 1
+        plain = ranks[~after_gap]
+        runs = np.split(plain, np.flatnonzero(np.diff(plain) > 1) + 1)
+        rates = [_ordinary_rate(units, run[0], run[-1]) for run in runs if len(run)]
+        seen = _hazard_form(lambda h: sum((rate(h) for rate in rates), np.zeros_like(h)), [], units, point)
+        gaps = zip(previous[after_gap], ranks[after_gap], strict=True)
+        return seen + sum(_gap(units, *pair, point) for pair in gaps)
+
+    def of_sequence(self, scheme: Sequential) -> Array:
+        return _sequential(scheme, self.point)
+
+    def of_inspections(self, times: Sequence[float], removals: Sequence[int]) -> Array:
+        return _inspected(self.units, times, removals, self.point)
 
 
 def _hazard_form(rate: Rate, corners: Sequence[float], units: int, point: Point) -> Array:
@@ -82,7 +85,7 @@ def _hazard_form(rate: Rate, corners: Sequence[float], units: int, point: Point)
         return (scores[:, None] * scores * rate(hazards) * hazards).reshape(size**2, *hazards.shape)
 
     ends = np.log([_LEAST_HAZARD / units, _MOST_HAZARD + math.log(units)])
-    with quiet():
+    with ignore_float_errors():
         edges = np.r_[np.linspace(ends[0], ends[1], 48), np.log(corners).clip(*ends)][None]
     rough = integrate(integrand, edges, np.full(size**2, np.inf)).totals(1)[0]
     return integrate(integrand, edges, np.full(size**2, 1e-8 * rough.max())).totals(1)[0].reshape(size, size)
@@ -100,10 +103,10 @@ def _ordinary_rate(units: int, first: int, last: int) -> Rate:
 
 
 def _sequential(scheme: Sequential, point: Point) -> Array:
-    units, most, plan = scheme.units, scheme._most_failures(), np.array(scheme._plan(), int)
+    units, most, plan = scheme.units, scheme.most_failures(), np.array(scheme.withdrawals(), int)
     # A failure is seen if it comes by the end that the failures before it allow.
     earlier = np.zeros(most)
-    deadlines = np.array([scheme._end(earlier[:seen]) for seen in range(most)])
+    deadlines = np.array([scheme.end_time(earlier[:seen]) for seen in range(most)])
     if not plan.any():
         bounds = np.r_[0, np.flatnonzero(deadlines[1:] != deadlines[:-1]) + 1, most]
         runs = [
@@ -115,7 +118,7 @@ def _sequential(scheme: Sequential, point: Point) -> Array:
             lambda h: sum((rate(h) * (h <= end) for rate, end in runs), 0 * h), corners, units, point
         )
     at_risk = units - np.arange(most) - np.cumsum(np.r_[0, plan, np.zeros(most - len(plan) - 1, int)])
-    ends, lapse = np.array([point.hazard(end) for end in deadlines]), point.hazard(scheme._plan_lapses())
+    ends, lapse = np.array([point.hazard(end) for end in deadlines]), point.hazard(scheme.withdrawals_lapse())
     stages = _stage_probabilities(at_risk, min(lapse, _MOST_HAZARD + math.log(units)))
 
     def rate(hazards: Array) -> Array:
@@ -165,12 +168,12 @@ def _gap(units: int, before: int, after: int, point: Point) -> Array:
     return np.einsum("iab,jab,a,b->ij", scores, scores, weights, weights)
 
 
-def _inspected(scheme: Inspections, point: Point) -> Array:
-    hazards = np.array([point.hazard(time) for time in scheme.times])
+def _inspected(units: int, times: Sequence[float], removals: Sequence[int], point: Point) -> Array:
+    hazards = np.array([point.hazard(time) for time in times])
     lengths = np.diff(hazards, prepend=0)
     widenings = np.diff(point.gradient(point.family.cumulative_hazard, hazards) * (hazards > 0), prepend=0)
-    total, on_test = np.zeros((len(point.steps),) * 2), float(scheme.n)
-    for length, widening, removed in zip(lengths, widenings.T, scheme.removals, strict=True):
+    total, on_test = np.zeros((len(point.steps),) * 2), float(units)
+    for length, widening, removed in zip(lengths, widenings.T, removals, strict=True):
         if 0 < length < 700:
             total += on_test * np.outer(widening, widening) / math.expm1(length)
         on_test = max(on_test * math.exp(-length) - removed, 0)

@@ -10,22 +10,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lifecast import summary, validation
+from lifecast.data.life_data import LifeData
+from lifecast.data.schemes.base import Scheme
+from lifecast.data.schemes.observe import observe, scheme_of
 from lifecast.errors import InputError
-from lifecast.estimation.information import Point, expected_information
-from lifecast.estimation.stated import stated_values
-from lifecast.inference.maximum import Maximum, find_maximum
-from lifecast.inference.moments import mean_and_sd
-from lifecast.inference.quadrature import Quadrature
+from lifecast.estimation.information import ExpectedInformation, Point
+from lifecast.inference.max_likelihood import Maximum, find_maximum
+from lifecast.inference.reference import reference_posterior
 from lifecast.models.families.base import Family
 from lifecast.models.families.catalogue import find_family
-from lifecast.models.life_data import LifeData
-from lifecast.models.ops import Array, quiet
-from lifecast.models.schemes.base import Scheme
-from lifecast.models.schemes.observe import observe
-from lifecast.models.schemes.ranked import Complete
-from lifecast.models.survey import ImproperPosteriorError, survey
-from lifecast.parameter_table import marginal_quantiles
+from lifecast.models.parameters import stated_values
+from lifecast.models.propriety import ImproperPosteriorError
+from lifecast.numerics.backend import Array, ignore_float_errors
+from lifecast.support import summary, validation
 
 _INTERVALS = {
     "likelihood": "likelihood-ratio",
@@ -93,24 +90,24 @@ def fit_mle(
     validation.choice(interval, _INTERVALS, "interval")
     if interval == "expected" and isinstance(data, LifeData):
         raise InputError(
-            'interval="expected" needs a scheme, and LifeData has none. Pass interval="observed".'
+            'interval="expected" needs a scheme, and LifeData has none.', 'Pass interval="observed".'
         )
     observation, known = observe(data, scheme), stated_values(known or {}, found, "known")
     maximum = find_maximum(observation.data, found, known)
-    free = maximum.model.free
+    free = maximum.log_posterior.free
     regular = [name for name in free if not (found.starts_at_scale and name == "scale")]
     errors = np.linalg.norm(maximum.basis, axis=1)
-    if interval == "expected" and regular:
-        errors = _expected_errors(maximum, scheme or Complete(), len(regular))
+    if interval == "expected" and regular and (test := scheme_of(observation, scheme)):
+        errors = _expected_errors(maximum, test, len(regular))
     rows = {name: (value, 0.0, value, value) for name, value in known.items()}
     z = float(special.ndtri((1 + level) / 2))
     for index, name in enumerate(regular):
-        centre, error = maximum.logs[index], errors[index]
+        centre, error = maximum.theta[index], errors[index]
         ends = [
             _ratio_limit(maximum, index, side * z) if interval == "likelihood" else centre + side * z * error
             for side in (-1, 1)
         ]
-        with quiet():
+        with ignore_float_errors():
             estimate, lower, upper = np.exp([centre, *ends])
         rows[name] = (estimate, estimate * error, lower, upper)
     notes = [*observation.notes, *filter(None, [found.caveat])]
@@ -135,7 +132,7 @@ def _ratio_limit(maximum: Maximum, index: int, z: float) -> float:
     def excess(log_value: float) -> float:
         return math.sqrt(2 * min(max(maximum.height - maximum.profile(index, log_value), 0), 1e6)) - abs(z)
 
-    inside, step = maximum.logs[index], z * float(np.linalg.norm(maximum.basis[index]))
+    inside, step = maximum.theta[index], z * float(np.linalg.norm(maximum.basis[index]))
     precision = 1e-9 * abs(step)
     while abs(inside) < _LARGEST_LOG:
         outside = float(np.clip(inside + step, -_LARGEST_LOG, _LARGEST_LOG))
@@ -146,13 +143,15 @@ def _ratio_limit(maximum: Maximum, index: int, z: float) -> float:
 
 
 def _expected_errors(maximum: Maximum, scheme: Scheme, regular: int) -> Array:
-    model = maximum.model
+    log_posterior = maximum.log_posterior
     covariance = (maximum.basis @ maximum.basis.T)[:regular, :regular]
     directions = _STEP * np.linalg.cholesky(covariance)
-    steps = np.zeros((regular, len(model.family.parameters)))
-    steps[:, [model.family.parameters.index(name) for name in model.free[:regular]]] = directions.T
-    point = Point(model.family, model.complete(*maximum.logs), steps)
-    information = expected_information(scheme, model.data.units, point)
+    steps = np.zeros((regular, len(log_posterior.family.parameters)))
+    steps[:, [log_posterior.family.parameters.index(name) for name in log_posterior.free[:regular]]] = (
+        directions.T
+    )
+    point = Point(log_posterior.family, log_posterior.complete(*maximum.theta), steps)
+    information = scheme.expected_information(ExpectedInformation(scheme.units, point))
     return np.sqrt(np.diag(directions @ np.linalg.inv(information) @ directions.T))
 
 
@@ -161,14 +160,14 @@ def _threshold_row(maximum: Maximum, level: float) -> tuple[float, float, float,
 
     The limits are therefore exact confidence limits for every scheme defined by ranks or removals.
     """
-    model = maximum.model
-    wall = float(model.data.upper[model.data.count > 0].min())
-    at_wall = maximum.logs[-1] == model.ceilings["scale"]
-    estimate = wall if at_wall else math.exp(maximum.logs[-1])
+    log_posterior = maximum.log_posterior
+    scale_bound = float(log_posterior.data.upper[log_posterior.data.count > 0].min())
+    at_bound = maximum.theta[-1] == log_posterior.upper_bounds["scale"]
+    estimate = scale_bound if at_bound else math.exp(maximum.theta[-1])
     try:
-        quadrature = Quadrature(survey(model))
+        pivot = reference_posterior(log_posterior)
     except ImproperPosteriorError:
-        return estimate, math.inf, 0.0, wall
-    tails = [1 - level] * 2 if at_wall else [(1 - level) / 2, (1 + level) / 2]
-    (lower, upper), _ = marginal_quantiles(quadrature, "scale").solve(special.logit(tails))
-    return estimate, mean_and_sd(quadrature, "scale")[1], lower, wall if at_wall else upper
+        return estimate, math.inf, 0.0, scale_bound
+    tails = [1 - level] * 2 if at_bound else [(1 - level) / 2, (1 + level) / 2]
+    (lower, upper), _ = pivot.quantiles("scale").solve(special.logit(tails))
+    return estimate, pivot.mean_and_sd("scale")[1], lower, scale_bound if at_bound else upper

@@ -4,14 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from lifecast import validation
+from lifecast.data.schemes.base import Scheme
+from lifecast.data.schemes.observe import checked
 from lifecast.errors import InputError
-from lifecast.estimation.stated import all_stated_values
 from lifecast.models.families.base import Family
 from lifecast.models.families.catalogue import find_family
-from lifecast.models.ops import Array, Logs, quiet
-from lifecast.models.schemes.base import Scheme
-from lifecast.models.schemes.observe import checked
+from lifecast.models.parameters import all_stated_values
+from lifecast.models.replicas import run_test
+from lifecast.numerics.backend import Array
+from lifecast.support import validation
 
 
 def simulate(
@@ -34,13 +35,7 @@ def simulate(
     record = run_test(checked(scheme), found, list(np.log(list(stated.values()))), rng)
     if not np.isfinite(record).all():
         raise InputError(
-            f"Under {stated}, a simulated failure lies beyond the range of floating point. "
-            "Choose a lighter tail, or a scheme that stops at a fixed time."
+            f"Under {stated}, a simulated failure lies beyond the range of floating point.",
+            "Choose a lighter tail, or a scheme that stops at a fixed time.",
         )
     return record
-
-
-def run_test(scheme: Scheme, family: Family, logs: Logs, rng: np.random.Generator) -> Array:
-    with quiet():
-        lifetimes = np.exp(family.log_time_at(np.sort(rng.standard_exponential(scheme.units)), logs))
-    return scheme._run(lifetimes, rng)

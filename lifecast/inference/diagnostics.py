@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifecast.inference.compat import arviz, tail_ess
 from lifecast.inference.draws import Draws
-from lifecast.inference.stack import arviz, tail_ess
-from lifecast.models.ops import Array, quiet
+from lifecast.models.log_posterior import LogPosterior
+from lifecast.numerics.backend import Array, ignore_float_errors
 
 _FEWEST_DRAWS = 8  # ArviZ splits each chain, and needs four draws in each half
 WORST_R_HAT = 1.05
@@ -32,10 +33,17 @@ def mixing(chains: Array) -> Mixing:
         return Mixing(math.inf, 0.0, 0.0)
     # A lone chain is compared with itself, half against half.
     compared = chains if len(chains) > 1 else chains[:, : chains.size // 2 * 2].reshape(2, -1)
-    with quiet():
+    with ignore_float_errors():
         return Mixing(
             float(arviz().rhat(compared)), float(arviz().ess(chains, method="bulk")), tail_ess(chains)
         )
+
+
+def mixing_of(draws: Draws, log_posterior: LogPosterior) -> dict[str, Mixing]:
+    """For each free parameter."""
+    return {
+        name: mixing(draws.theta[log_posterior.family.parameters.index(name)]) for name in log_posterior.free
+    }
 
 
 def poor_mixing(draws: Draws, measures: Mapping[str, Mixing]) -> str | None:
@@ -58,7 +66,7 @@ def effective_size(chains: Array) -> float:
     """How many independent draws would estimate the mean as well."""
     if not _measurable(chains):
         return float(chains.size)
-    with quiet():
+    with ignore_float_errors():
         return float(arviz().ess((chains - chains.mean()) / np.ptp(chains), method="mean"))
 
 

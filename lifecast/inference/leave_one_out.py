@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from lifecast.inference.compat import smoothed_loo
 from lifecast.inference.posterior import Posterior
-from lifecast.inference.stack import smoothed_loo
-from lifecast.models.life_data import LifeData
 from lifecast.models.likelihood import pointwise_log_likelihood
-from lifecast.models.model import Model
-from lifecast.models.ops import Array
+from lifecast.models.log_posterior import LogPosterior
+from lifecast.numerics.backend import Array
 
 _DRAWS, _FEWEST_DRAWS, _MOST_TERMS = 4000, 400, 2e7
 _ROWS_AT_ONCE = 500
@@ -24,15 +23,15 @@ class Score(NamedTuple):
     pareto_k: float
 
 
-def leave_one_out(model: Model, posterior: Posterior, rng: np.random.Generator) -> Score:
+def leave_one_out(log_posterior: LogPosterior, posterior: Posterior, rng: np.random.Generator) -> Score:
     """A row with a count is that many observations: leaving out any one of them gives the same score."""
-    data = model.data
-    logs = posterior.sample(int(np.clip(_MOST_TERMS / len(data), _FEWEST_DRAWS, _DRAWS)), rng)
+    data = log_posterior.data
+    theta = posterior.sample(int(np.clip(_MOST_TERMS / len(data), _FEWEST_DRAWS, _DRAWS)), rng)
     scores: list[Array] = []
     worst, counts = 0.0, data.count[data.count > 0]
     for rows in np.array_split(np.flatnonzero(data.count), math.ceil(len(counts) / _ROWS_AT_ONCE)):
-        block = LifeData(data.lower[rows], data.upper[rows], entry=data.entry[rows])
-        terms = pointwise_log_likelihood(model.family, block, logs)
+        block = data.take(rows)
+        terms = pointwise_log_likelihood(log_posterior.family, block, theta)
         scores.append(math.log(len(terms)) - special.logsumexp(-terms, axis=0))
         if (unsteady := terms.std(axis=0) > _STEADY).any():
             scores[-1][unsteady], shapes = smoothed_loo(terms[:, unsteady])

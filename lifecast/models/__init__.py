@@ -1,1 +1,1 @@
-"""What is assumed: life data, schemes, families, priors, the likelihood and the PyMC model."""
+"""What is assumed: families, priors, the likelihood and the PyMC model."""

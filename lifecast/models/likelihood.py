@@ -15,9 +15,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from lifecast.data.life_data import LifeData, merge_equal, row_kinds
 from lifecast.models.families.base import Family
-from lifecast.models.life_data import LifeData, merge_equal, row_kinds
-from lifecast.models.ops import NUMPY, Array, Logs, Ops, Tensor, quiet
+from lifecast.numerics.backend import NUMPY, Array, Ops, Tensor, Theta, ignore_float_errors
 
 BLOCK = 32_768  # elements per temporary array: small enough to stay in cache
 
@@ -46,7 +46,7 @@ def rows_of(data: LifeData) -> Rows:
         distinct, counts = merge_equal(ages[rows], data.count[rows])
         return Part(counts, np.log(distinct))
 
-    with quiet():
+    with ignore_float_errors():
         return {
             "failed": part(data.lower, seen),
             "running": part(data.lower, running & ~idle),
@@ -55,50 +55,50 @@ def rows_of(data: LifeData) -> Rows:
         }
 
 
-def row_terms(xp: Ops, family: Family, kind: str, part: Part, logs: Logs) -> Tensor:
+def row_terms(xp: Ops, family: Family, kind: str, part: Part, theta: Theta) -> Tensor:
     """What one unit of each row adds to the log-likelihood."""
     if kind == "failed":
-        return family.log_density(xp, part.log_time, logs)
-    hazard = family.cumulative_hazard(xp, part.log_time, logs)
+        return family.log_density(xp, part.log_time, theta)
+    hazard = family.cumulative_hazard(xp, part.log_time, theta)
     if kind == "failed_unseen":
         # H(0) is 0, but its gradient is not finite for every family, so it is never evaluated.
         started = part.log_start > -np.inf
         start = xp.where(started, part.log_start, part.log_time)
-        before = xp.where(started, family.cumulative_hazard(xp, start, logs), 0.0)
+        before = xp.where(started, family.cumulative_hazard(xp, start, theta), 0.0)
         return xp.log1mexp(before - hazard) - before
     return hazard if kind == "entered" else -hazard
 
 
-def log_likelihood(family: Family, rows: Rows, logs: Logs) -> Array:
-    """The log-likelihood at each point of `logs`. It is -inf where its terms overflow."""
-    with quiet():
+def log_likelihood(family: Family, rows: Rows, theta: Theta) -> Array:
+    """The log-likelihood at each point of `theta`. It is -inf where its terms overflow."""
+    with ignore_float_errors():
         total = sum(
-            _sum_of_terms(family, kind, part, logs) for kind, part in rows.items() if len(part.weight)
+            _sum_of_terms(family, kind, part, theta) for kind, part in rows.items() if len(part.weight)
         )
-    return np.where(total < np.inf, total, -np.inf) + np.zeros(np.broadcast(*logs).shape)
+    return np.where(total < np.inf, total, -np.inf) + np.zeros(np.broadcast(*theta).shape)
 
 
-def _sum_of_terms(family: Family, kind: str, part: Part, logs: Logs) -> Array:
+def _sum_of_terms(family: Family, kind: str, part: Part, theta: Theta) -> Array:
     # A grid has many scales for each shape, so a sufficient statistic saves a pass over the rows for each.
-    poolable = kind != "failed_unseen" and np.size(logs[0]) * len(part.weight) <= 32 * BLOCK
-    if poolable and (age := family.pooled_age(part.log_time, part.weight, np.asarray(logs[0]))) is not None:
-        hazard, count = family.cumulative_hazard(NUMPY, age, logs), part.weight.sum()
+    poolable = kind != "failed_unseen" and np.size(theta[0]) * len(part.weight) <= 32 * BLOCK
+    if poolable and (age := family.pooled_age(part.log_time, part.weight, np.asarray(theta[0]))) is not None:
+        hazard, count = family.cumulative_hazard(NUMPY, age, theta), part.weight.sum()
         if kind == "failed":
-            return count * family.log_hazard(NUMPY, part.log_time @ part.weight / count, logs) - hazard
+            return count * family.log_hazard(NUMPY, part.log_time @ part.weight / count, theta) - hazard
         return hazard if kind == "entered" else -hazard
-    shape, columns = _as_columns(logs)
+    shape, columns = _as_columns(theta)
     sums = np.zeros(len(columns[0]))
     for block, values in _blocks_of_terms(family, kind, part, columns):
         sums[block] = values @ part.weight
     return sums.reshape(shape)
 
 
-def pointwise_log_likelihood(family: Family, data: LifeData, logs: Logs) -> Array:
+def pointwise_log_likelihood(family: Family, data: LifeData, theta: Theta) -> Array:
     """What one unit of each row of `data` adds, along a new last axis."""
-    shape, columns = _as_columns(logs)
+    shape, columns = _as_columns(theta)
     terms = np.zeros((math.prod(shape), len(data)))
     seen, running, unseen = row_kinds(data)
-    with quiet():
+    with ignore_float_errors():
         log_lower, log_upper, log_entry = np.log([np.maximum(data.lower, data.entry), data.upper, data.entry])
         for kind, rows, log_time in (
             ("failed", seen, log_lower),
@@ -112,8 +112,8 @@ def pointwise_log_likelihood(family: Family, data: LifeData, logs: Logs) -> Arra
     return terms.reshape(*shape, len(data))
 
 
-def _as_columns(logs: Logs) -> tuple[tuple[int, ...], list[Array]]:
-    points = np.broadcast_arrays(*logs)
+def _as_columns(theta: Theta) -> tuple[tuple[int, ...], list[Array]]:
+    points = np.broadcast_arrays(*theta)
     return points[0].shape, [values.reshape(-1, 1) for values in points]
 
 

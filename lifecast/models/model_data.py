@@ -1,19 +1,28 @@
 """Every number that the PyMC model reads, so that one graph serves any data and any prior."""
 
+from typing import Protocol
+
 import numpy as np
 
-from lifecast.models.chart import Chart
-from lifecast.models.ops import Array, Tensor
-from lifecast.models.survey import Survey
+from lifecast.models.log_posterior import LogPosterior
+from lifecast.numerics.backend import Array, Ops, Tensor
 
 
-def model_data(survey: Survey) -> dict[str, Array]:
+class Transform(Protocol):
+    """From a sampler's coordinates to the free parameters. A named tuple of arrays, so it can be data."""
+
+    def locate(self, xp: Ops, coordinates: list[Tensor]) -> tuple[list[Tensor], Tensor]:
+        """The free parameters' theta at these coordinates, and the log-Jacobian."""
+
+    def _asdict(self) -> dict[str, Tensor]: ...
+
+
+def model_data(log_posterior: LogPosterior, transform: Transform) -> dict[str, Array]:
     """Its keys depend only on the family and on which parameters are free."""
-    model = survey.model
-    data = {f"chart_{name}": values for name, values in Chart.of(survey)._asdict().items()}
-    data["prior_constants"] = model.prior.constants
-    data |= {f"known_log_{name}": np.array(value) for name, value in model.known_logs.items()}
-    for kind, part in model.rows.items():
+    data = {f"transform_{name}": values for name, values in transform._asdict().items()}
+    data["prior_constants"] = log_posterior.prior.constants
+    data |= {f"known_log_{name}": np.array(value) for name, value in log_posterior.known_theta.items()}
+    for kind, part in log_posterior.rows.items():
         data |= {f"{kind}_{name}": values for name, values in part._asdict().items() if values is not None}
     return data
 

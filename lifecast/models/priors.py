@@ -2,13 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
+import numpy as np
 from scipy import special
 
-from lifecast import validation
 from lifecast.errors import InputError
+from lifecast.numerics.backend import Array
+from lifecast.support import validation
 
 
 class Kernel(NamedTuple):
@@ -35,12 +38,28 @@ class Kernel(NamedTuple):
         """The density falls like 1/x to this power as x grows."""
         return math.inf if self.precision or self.rate or self.upper < math.inf else -self.power
 
+    def normalised(self, log_x: Array) -> Array | None:
+        """The log-density of log x, or None if it is improper."""
+        power, rate, precision, log_median, upper = self
+        if precision:
+            return (math.log(precision / (2 * math.pi)) - precision * (log_x - log_median) ** 2) / 2
+        if power > 0 and rate:
+            return power * (log_x + math.log(rate)) - rate * np.exp(log_x) - special.gammaln(power)
+        if power > 0 and upper < math.inf:
+            depth = math.log(upper) - log_x
+            return np.where(depth >= 0, math.log(power) - power * depth, -np.inf)
+        return None
+
+
+MarginalDensity = Callable[[Array], Array | None]
+"""As `Kernel.normalised`."""
+
 
 class Marginal(ABC):
     """A prior for one parameter."""
 
     @abstractmethod
-    def _kernel(self) -> Kernel: ...
+    def kernel(self) -> Kernel: ...
 
 
 @dataclass(frozen=True)
@@ -51,9 +70,9 @@ class Gamma(Marginal):
     rate: float
 
     def __post_init__(self) -> None:
-        _settle_positive(self, "shape", "rate")
+        _set_positive(self, "shape", "rate")
 
-    def _kernel(self) -> Kernel:
+    def kernel(self) -> Kernel:
         return Kernel(power=self.shape, rate=self.rate)
 
 
@@ -65,9 +84,9 @@ class Power(Marginal):
     upper: float
 
     def __post_init__(self) -> None:
-        _settle_positive(self, "exponent", "upper")
+        _set_positive(self, "exponent", "upper")
 
-    def _kernel(self) -> Kernel:
+    def kernel(self) -> Kernel:
         return Kernel(power=self.exponent, upper=self.upper)
 
 
@@ -79,9 +98,9 @@ class LogNormal(Marginal):
     sigma: float
 
     def __post_init__(self) -> None:
-        _settle_positive(self, "median", "sigma")
+        _set_positive(self, "median", "sigma")
 
-    def _kernel(self) -> Kernel:
+    def kernel(self) -> Kernel:
         return Kernel(precision=self.sigma**-2, log_median=math.log(self.median))
 
 
@@ -93,12 +112,14 @@ def between(low: float, high: float) -> LogNormal:
     """
     log_low, log_high = math.log(validation.positive(low, "low")), math.log(validation.positive(high, "high"))
     if log_low >= log_high:
-        raise InputError(f"low is {low}, not below high={high}. For a known value, pass the number itself.")
+        raise InputError(
+            f"low is {low}, not below high={high}.", "For a known value, pass the number itself."
+        )
     half_width = (log_high - log_low) / 2
     return LogNormal(median=math.exp(log_low + half_width), sigma=half_width / float(special.ndtri(0.975)))
 
 
-class Link(NamedTuple):
+class Coupling(NamedTuple):
     """Ties shape to scale by adding shape * (weight * (log scale - origin) - rate * scale)."""
 
     weight: float = 0.0
@@ -109,10 +130,14 @@ class Link(NamedTuple):
 class Joint(ABC):
     """A prior for the shape and the scale of one family together."""
 
-    _family: ClassVar[str]
+    family_name: ClassVar[str]
 
     @abstractmethod
-    def _parts(self) -> tuple[Kernel, Kernel, Link]: ...
+    def kernels(self) -> tuple[Kernel, Kernel, Coupling]: ...
+
+    @abstractmethod
+    def marginals(self) -> tuple[MarginalDensity, MarginalDensity]:
+        """Of the shape and of the scale, each with the other integrated out."""
 
 
 @dataclass(frozen=True)
@@ -128,11 +153,11 @@ class PowerGamma(Joint):
     rate: float
     weight: float
     scale_max: float
-    _family = "pareto"
+    family_name = "pareto"
 
     def __post_init__(self) -> None:
         weight = validation.number(self.weight, "PowerGamma's weight", minimum=0)
-        validation.settle(
+        validation.set_fields(
             self,
             shape=validation.number(self.shape, "PowerGamma's shape", minimum=-1),
             rate=validation.number(self.rate, "PowerGamma's rate", minimum=0),
@@ -151,12 +176,28 @@ class PowerGamma(Joint):
         h = _scale_bound(h, "h", b)
         rate = math.log(g) - float(special.xlogy(b, h))
         if rate < -1e-12:
-            raise InputError(f"Lwin's prior needs g of at least h^b, but g={g:g}, h={h:g}, b={b:g}. Raise g.")
+            raise InputError(
+                f"Lwin's prior needs g of at least h^b, but g={g:g}, h={h:g}, b={b:g}.", "Raise g."
+            )
         return cls(shape=a, rate=max(rate, 0.0), weight=b, scale_max=h)
 
-    def _parts(self) -> tuple[Kernel, Kernel, Link]:
-        link = Link(weight=self.weight, origin=math.log(self.scale_max)) if self.weight else Link()
-        return Kernel(power=self.shape + 1, rate=self.rate), Kernel(upper=self.scale_max), link
+    def kernels(self) -> tuple[Kernel, Kernel, Coupling]:
+        coupling = (
+            Coupling(weight=self.weight, origin=math.log(self.scale_max)) if self.weight else Coupling()
+        )
+        return Kernel(power=self.shape + 1, rate=self.rate), Kernel(upper=self.scale_max), coupling
+
+    def marginals(self) -> tuple[MarginalDensity, MarginalDensity]:
+        def of_scale(log_x: Array) -> Array | None:
+            if min(self.shape, self.rate, self.weight) <= 0:
+                return None
+            ratio = self.weight / self.rate
+            depth = ratio * (math.log(self.scale_max) - log_x)
+            return np.where(
+                depth >= 0, math.log(self.shape * ratio) - (self.shape + 1) * np.log1p(depth), -np.inf
+            )
+
+        return Kernel(power=self.shape, rate=self.rate).normalised, of_scale
 
 
 @dataclass(frozen=True)
@@ -166,19 +207,30 @@ class GammaGamma(Joint):
     alpha: float
     beta: float
     gamma: float
-    _family = "lomax"
+    family_name = "lomax"
 
     def __post_init__(self) -> None:
-        _settle_positive(self, "alpha", "beta", "gamma")
+        _set_positive(self, "alpha", "beta", "gamma")
 
-    def _parts(self) -> tuple[Kernel, Kernel, Link]:
-        return Kernel(power=self.alpha), Kernel(power=self.alpha + self.beta, rate=self.gamma), Link(rate=1.0)
+    def kernels(self) -> tuple[Kernel, Kernel, Coupling]:
+        return (
+            Kernel(power=self.alpha),
+            Kernel(power=self.alpha + self.beta, rate=self.gamma),
+            Coupling(rate=1.0),
+        )
+
+    def marginals(self) -> tuple[MarginalDensity, MarginalDensity]:
+        def of_shape(log_x: Array) -> Array:
+            alpha, beta, ratio = self.alpha, self.beta, log_x - math.log(self.gamma)
+            return alpha * ratio - (alpha + beta) * np.logaddexp(0, ratio) - special.betaln(alpha, beta)
+
+        return of_shape, Kernel(power=self.beta, rate=self.gamma).normalised
 
 
-def _settle_positive(prior: object, *names: str) -> None:
+def _set_positive(prior: object, *names: str) -> None:
     owner = type(prior).__name__
     checked = {name: validation.positive(getattr(prior, name), f"{owner}'s {name}") for name in names}
-    validation.settle(prior, **checked)
+    validation.set_fields(prior, **checked)
 
 
 def _scale_bound(value: float, name: str, weight: float) -> float:

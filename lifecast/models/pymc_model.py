@@ -6,12 +6,11 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from lifecast.models.chart import Chart
 from lifecast.models.likelihood import Part, row_terms
-from lifecast.models.model_data import model_data
-from lifecast.models.ops import Ops, Tensor
+from lifecast.models.log_posterior import LogPosterior
+from lifecast.models.model_data import Transform, model_data
 from lifecast.models.prior_density import log_prior
-from lifecast.models.survey import Survey
+from lifecast.numerics.backend import Ops, Tensor
 
 _FAR = -25.0
 
@@ -38,19 +37,19 @@ PYTENSOR = Ops(
 )
 
 
-def pymc_model(survey: Survey) -> Any:
-    family, free = survey.model.family, survey.model.free
+def pymc_model(log_posterior: LogPosterior, transform: Transform) -> Any:
+    family, free = log_posterior.family, log_posterior.free
     with pm.Model() as model:
-        data = {name: pm.Data(name, values) for name, values in model_data(survey).items()}
-        chart = Chart(*(data[f"chart_{name}"] for name in Chart._fields))
-        free_logs, log_jacobian = chart.locate(PYTENSOR, [pm.Flat(f"z_{name}") for name in free])
-        located = dict(zip(free, free_logs, strict=True))
-        logs = [located[name] if name in free else data[f"known_log_{name}"] for name in family.parameters]
-        for name, log_value in zip(family.parameters, logs, strict=True):
+        data = {name: pm.Data(name, values) for name, values in model_data(log_posterior, transform).items()}
+        as_data = type(transform)(*(data[f"transform_{name}"] for name in transform._asdict()))
+        free_theta, log_jacobian = as_data.locate(PYTENSOR, [pm.Flat(f"z_{name}") for name in free])
+        located = dict(zip(free, free_theta, strict=True))
+        theta = [located[name] if name in free else data[f"known_log_{name}"] for name in family.parameters]
+        for name, log_value in zip(family.parameters, theta, strict=True):
             pm.Deterministic(name, pt.exp(log_value))
         pm.Potential("jacobian", log_jacobian)
-        pm.Potential("prior", log_prior(PYTENSOR, data["prior_constants"], logs))
-        for kind in survey.model.rows:
+        pm.Potential("prior", log_prior(PYTENSOR, data["prior_constants"], theta))
+        for kind in log_posterior.rows:
             part = Part(*(data.get(f"{kind}_{name}") for name in Part._fields))
-            pm.Potential(kind, (part.weight * row_terms(PYTENSOR, family, kind, part, logs)).sum())
+            pm.Potential(kind, (part.weight * row_terms(PYTENSOR, family, kind, part, theta)).sum())
     return model

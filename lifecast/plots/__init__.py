@@ -4,6 +4,6 @@ from lifecast.plots.density import predictive
 from lifecast.plots.fit import probability, survival
 from lifecast.plots.outlook import fan
 from lifecast.plots.parameters import prior_posterior
-from lifecast.plots.units import timeline
+from lifecast.plots.unit_timeline import timeline
 
 __all__ = ["fan", "predictive", "prior_posterior", "probability", "survival", "timeline"]

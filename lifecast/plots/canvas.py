@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from lifecast import validation
 from lifecast.errors import InputError
-from lifecast.models.ops import Array, Logs
-from lifecast.result import Result
+from lifecast.fitting.result import Result
+from lifecast.numerics.backend import Array, Theta
+from lifecast.support import validation
 
 MODEL, DATA, ACCENT, MUTED = "#1f6fb2", "#222222", "#d2691e", "#8a8a8a"
 _WIDEST = 1e40  # the ratio of an axis's two ends; a heavier tail runs off the edge
@@ -15,7 +15,9 @@ _WIDEST = 1e40  # the ratio of an axis's two ends; a heavier tail runs off the e
 
 def axes_for(result: Result, ax: Axes | None, height: float = 3.8) -> Axes:
     if not isinstance(result, Result):
-        raise InputError(f"result is {validation.show(result)}. Pass what fit_and_predict or load returns.")
+        raise InputError(
+            f"result is {validation.show(result)}.", "Pass what fit_and_predict or load returns."
+        )
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -37,8 +39,8 @@ def percent(chance: float) -> str:
     return f"{100 * chance:.10g}%"
 
 
-def posterior_points(result: Result, size: int) -> Logs:
-    return result._posterior.sample(size, np.random.default_rng([result.seed, 2]))
+def posterior_points(result: Result, size: int) -> Theta:
+    return result.leading.posterior.sample(size, np.random.default_rng([result.seed, 2]))
 
 
 def tails(result: Result) -> list[float]:

@@ -5,8 +5,9 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from scipy import special
 
+from lifecast.fitting.result import Result
 from lifecast.inference.draws import Draws
-from lifecast.models.ops import Array
+from lifecast.numerics.backend import Array
 from lifecast.plots.canvas import (
     ACCENT,
     DATA,
@@ -18,12 +19,11 @@ from lifecast.plots.canvas import (
     set_x_range,
     time_label,
 )
-from lifecast.prediction.limits import Limits
-from lifecast.prediction.predictive_count import PredictiveCount
-from lifecast.prediction.predictive_time import PredictiveTime
-from lifecast.prediction.targets import NextFailure, Target
-from lifecast.result import Result
-from lifecast.summary import digits_for, figure
+from lifecast.prediction.intervals import Limits
+from lifecast.prediction.predictive.count import PredictiveCount
+from lifecast.prediction.predictive.time import PredictiveTime
+from lifecast.prediction.targets.base import Target
+from lifecast.support.summary import digits_for, figure
 
 _CELLS = 120
 _HEAVY = 12  # how many times further than the median the upper limit may lie on a linear axis
@@ -40,14 +40,16 @@ def predictive(result: Result, target: Target | None = None, *, ax: Axes | None 
     if target in result.targets:
         limits = Limits(*result.predictions.iloc[result.targets.index(target), :5])
     else:
-        limits = distribution._limits(result.level)
+        limits = distribution.limits(result.level)
     if isinstance(distribution, PredictiveCount):
         # In a large fleet each count needs a quadrature of its own, and draws are as good to the eye.
-        draws = result._draws or Draws(np.array(posterior_points(result, 20_000))[:, None], {})
-        top = _draw_count(ax, PredictiveCount(distribution._law, draws), limits, result.level)
-    else:
+        draws = result.leading.draws or Draws(np.array(posterior_points(result, 20_000))[:, None], {})
+        top = _draw_count(
+            ax, PredictiveCount([distribution.components[0]._replace(posterior=draws)]), limits, result.level
+        )
+    elif isinstance(distribution, PredictiveTime):
         top = _draw_time(ax, distribution, limits, result.level)
-        ax.set_xlabel(time_label(result, "Wait" if isinstance(target, NextFailure) else "Time of failure"))
+        ax.set_xlabel(time_label(result, target.quantity))
     _draw_limits(ax, limits, result.level, top)
     ax.set_title(f"{target!r:.70}", loc="left")
     return ax
@@ -60,7 +62,7 @@ def _draw_time(ax: Axes, distribution: PredictiveTime, limits: Limits, level: fl
         set_x_range(ax, centre / 2, centre * 1.5, False)
         return 1.0
     odds = float(special.logit((1 - level) / 2))
-    (left, right), _ = distribution._search().solve(np.array([odds - 2.5, 0.8 - odds]))
+    (left, right), _ = distribution.search().solve(np.array([odds - 2.5, 0.8 - odds]))
     left = min(left, limits.hpd_lower) if limits.hpd_lower > left / 10 else left
     left, right = drawable(np.array([left, right]), min(limits.median, 1e150))
     heavy = limits.et_upper - left > _HEAVY * (limits.median - left)

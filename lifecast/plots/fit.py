@@ -3,13 +3,12 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from lifecast.estimation.product_limit import Steps
-from lifecast.estimation.turnbull import nonparametric
-from lifecast.models.life_data import oldest_age
-from lifecast.models.ops import Array, quiet
+from lifecast.data.life_data import oldest_age
+from lifecast.data.nonparametric import Steps, nonparametric
+from lifecast.fitting.result import Result
+from lifecast.numerics.backend import Array, ignore_float_errors
 from lifecast.plots import canvas
 from lifecast.plots.canvas import DATA, MODEL, axes_for, percent, plain, set_x_range, time_label
-from lifecast.result import Result
 
 _MOST_STEPS = 1500
 _PAPER_LINES = np.array(
@@ -44,12 +43,12 @@ def survival(result: Result, *, ax: Axes | None = None) -> Axes:
 def probability(result: Result, *, ax: Axes | None = None) -> Axes:
     """The share failed by age, on paper that makes the fitted distribution a straight line."""
     ax = axes_for(result, ax)
-    steps, (first, last), family = _steps(result), _ages_seen(result), result._analysis.model.family
-    centre = [np.median(values) for values in result._posterior.typical()]
+    steps, (first, last), family = _steps(result), _ages_seen(result), result.leading.family
+    centre = [np.median(values) for values in result.leading.posterior.typical()]
     before = family.hazard_at(steps.start[0], centre)
 
     def height(hazard: Array) -> Array:
-        with quiet():
+        with ignore_float_errors():
             return family.log_time_at(before + hazard, centre)
 
     times = np.geomspace(first / 1.3, last * 1.5, 200)
@@ -94,8 +93,8 @@ def _ages_seen(result: Result) -> tuple[float, float]:
 def _hazards(result: Result, times: Array, entry: float) -> Array:
     """The cumulative hazard since the first entry: its lower limit, median and upper limit at each time."""
     points = canvas.posterior_points(result, 4000)
-    hazards = result._analysis.model.family.hazard_at(np.r_[entry, times][:, None], points)
-    with quiet():
+    hazards = result.leading.family.hazard_at(np.r_[entry, times][:, None], points)
+    with ignore_float_errors():
         return canvas.quantiles(np.fmax(hazards[1:] - hazards[0], 0), canvas.tails(result))
 
 

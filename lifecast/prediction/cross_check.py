@@ -13,14 +13,16 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from lifecast.errors import Message, Option, Phrase
 from lifecast.inference.diagnostics import Mixing, effective_size, poor_mixing
 from lifecast.inference.draws import Draws
-from lifecast.inference.quadrature import Quadrature
-from lifecast.models.ops import Array, quiet
-from lifecast.prediction.limits import Limits
-from lifecast.prediction.predictive import Answer
+from lifecast.inference.reference import Reference
+from lifecast.numerics.backend import Array, ignore_float_errors
+from lifecast.prediction.intervals import Limits
+from lifecast.prediction.predictive.answer import Answer
 
 _FALSE_ALARMS = 2e-5  # per run, in theory; the promise is 1e-3, since the errors are themselves estimates
+_EXACT = Option("method", "exact")
 _TOLERANCES = np.array([1e-6, 1e-6, 1e-6, 1e-5, 1e-5])
 
 
@@ -50,7 +52,7 @@ class Check:
 
 
 def check_exact(answers: list[Answer]) -> Check:
-    errors = np.array([answer.predictive._relative_errors(np.array(answer.limits)) for answer in answers])
+    errors = np.array([answer.predictive.relative_errors(np.array(answer.limits)) for answer in answers])
     table = _table(answers, analytic=[answer.limits for answer in answers], error=errors)
     reference, passed = _reference(answers), bool((errors <= _TOLERANCES).all())
     if passed:
@@ -69,60 +71,67 @@ def check_sampled(
     sampled: list[Answer],
     exact: list[Answer],
     draws: Draws,
-    quadrature: Quadrature,
+    reference: Reference,
     mixing: Mapping[str, Mixing],
 ) -> tuple[Check, list[str]]:
     """The check, and a caution for each target whose limits the draws barely reach."""
     threshold = float(-special.ndtri(_FALSE_ALARMS / (2 * len(Limits._fields) * len(sampled))))
     least_ess = min(chain.least_ess for chain in mixing.values())
     compared = [
-        _compare(*pair, draws, quadrature, least_ess, threshold) for pair in zip(sampled, exact, strict=True)
+        _compare(*pair, draws, reference, least_ess, threshold) for pair in zip(sampled, exact, strict=True)
     ]
     mcse, z, tail_error = np.array(compared).transpose(1, 0, 2)
     table = _table(
         exact, sampled=[a.limits for a in sampled], analytic=[a.limits for a in exact], mcse=mcse, z=z
     )
-    reference, worst = _reference(exact), float(np.abs(z).max())
+    route, worst = _reference(exact), float(np.abs(z).max())
     if failure := poor_mixing(draws, mixing):
-        failure += ' Or use method="exact".'
+        failure = Message(failure, " Or use ", _EXACT, ".")
     elif not worst <= threshold:
         label, limit = table.index[int(np.argmax(np.abs(z)))]
-        failure = (
-            f"the sampled {limit} of {label} is {worst:.1f} Monte Carlo errors from the {reference}, "
+        failure = Message(
+            f"the sampled {limit} of {label} is {worst:.1f} Monte Carlo errors from the {route}, "
             f"where {threshold:.1f} are allowed. Do not use these limits. Run again with more draws and "
-            'tune. If it fails again, the model or the sampler is at fault: use method="exact" and report it.'
+            "tune. If it fails again, the model or the sampler is at fault: use ",
+            _EXACT,
+            " and report it.",
         )
     passing = (
-        f"every limit is within {worst:.1f} Monte Carlo errors of the {reference} ({threshold:.1f} allowed)."
+        f"every limit is within {worst:.1f} Monte Carlo errors of the {route} ({threshold:.1f} allowed)."
     )
-    message = f"Cross-check failed: {failure}" if failure else f"Cross-check passed: {passing}"
-    cautions = [
-        f"Few draws reach the tails of {answer.label} at this level, so its sampled limits are rough. "
-        'Use the analytic ones in check.table, or method="exact".'
+    message = Message("Cross-check failed: ", failure) if failure else f"Cross-check passed: {passing}"
+    cautions: list[str] = [
+        Message(
+            f"Few draws reach the tails of {answer.label} at this level, so its sampled limits are rough.",
+            " Use ",
+            Phrase("the analytic ones in check.table, or ", ""),
+            _EXACT,
+            ".",
+        )
         for answer, errors in zip(sampled, tail_error, strict=True)
         if not failure and errors[1:3].max() > 0.5
     ]
-    return Check(failure is None, reference, table, message), cautions
+    return Check(failure is None, route, table, message), cautions
 
 
 def _compare(
-    sampled: Answer, exact: Answer, draws: Draws, quadrature: Quadrature, least_ess: float, threshold: float
+    sampled: Answer, exact: Answer, draws: Draws, reference: Reference, least_ess: float, threshold: float
 ) -> Array:
     """Each limit's Monte Carlo error, its z, and the relative error of the tail that it cuts off."""
-    law, limits = sampled.predictive._law, np.array(sampled.limits, float)
-    inside, at = sampled.predictive._probes(limits)
+    conditional, limits = sampled.predictive.components[0].conditional, np.array(sampled.limits, float)
+    inside, at = sampled.predictive.testable(limits)
     found = np.zeros((3, len(limits)))
     if not inside.any():
         return found
-    series = draws.series(law, at)
-    claimed, (true, _, density) = series.mean(axis=(1, 2)), exact.predictive._values(at)
+    series = draws.series(conditional, at)
+    claimed, (true, _, density) = series.mean(axis=(1, 2)), exact.predictive.curve_at(at)
     tail = np.minimum(true, 1 - true)
     # A chain that missed a far tail underrates both its spread and its own slowness there.
-    variance = np.maximum(series.var(axis=(1, 2)), quadrature.variance(law, at))
+    variance = np.maximum(series.var(axis=(1, 2)), reference.variance(conditional, at))
     sizes = np.minimum([effective_size(chains) for chains in series], 2 * max(least_ess, 1))
     error = np.sqrt(variance / sizes) + 1e-6 * tail + 1e-12
     z = (true - claimed) / error
-    with quiet():
+    with ignore_float_errors():
         mcse = error / density
         # An HPD interval can also slide along its flat optimum, which moves its ends but not its content.
         slide = np.nan_to_num((limits - np.array(exact.limits))[inside] - z * mcse, nan=0, posinf=math.inf)
@@ -135,7 +144,7 @@ def _compare(
 
 
 def _reference(answers: list[Answer]) -> str:
-    return " and ".join(sorted({answer.predictive._route for answer in answers}))
+    return " and ".join(sorted({answer.predictive.route for answer in answers}))
 
 
 def _index(labels: list[str]) -> pd.MultiIndex:
@@ -149,5 +158,5 @@ def _table(answers: list[Answer], **columns: object) -> pd.DataFrame:
     labels = [answer.label for answer in answers]
     index = _index(labels)
     values = {name: np.asarray(column, float).ravel() for name, column in columns.items()}
-    routes = np.repeat([answer.predictive._route for answer in answers], len(Limits._fields))
+    routes = np.repeat([answer.predictive.route for answer in answers], len(Limits._fields))
     return pd.DataFrame({**values, "reference": routes}, index=index)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from datetime import date
 
-from lifecast.validation import is_number, show
+from lifecast.support.validation import is_number, show
 
 # Workbooks and DataFrames hold true numbers, which no decimal mark can confuse. All else is text.
 Cell = str | float

@@ -4,8 +4,8 @@ import codecs
 import re
 
 from lifecast.errors import InputError
-from lifecast.reading import limits
-from lifecast.validation import show
+from lifecast.reading import size_limits
+from lifecast.support.validation import show
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -46,7 +46,7 @@ def split_lines(text: str) -> list[str]:
         raise InputError("The file holds binary data, not text. Save it as plain CSV or .xlsx.")
     # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\0", " ").replace("\r\n", "\n").replace("\r", "\n")
-    limits.check_rows(text.count("\n") - 1)  # the headings are not a row of data
+    size_limits.check_rows(text.count("\n") - 1)  # the headings are not a row of data
     return text.split("\n")
 
 

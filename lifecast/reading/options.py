@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from lifecast.errors import InputError
-from lifecast.validation import choice, show
+from lifecast.support.validation import choice, show
 
 _SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}

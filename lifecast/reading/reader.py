@@ -6,17 +6,17 @@ from collections.abc import Iterable
 from datetime import date
 from typing import IO, TYPE_CHECKING, Any
 
-from lifecast.models.life_data import LifeData
+from lifecast.data.life_data import LifeData
 from lifecast.reading import ages, options
 from lifecast.reading.cells import is_date, spell, to_cell
 from lifecast.reading.dates import find_dayfirst
 from lifecast.reading.echo import describe
 from lifecast.reading.numerals import find_decimal
 from lifecast.reading.roles import Roles, assign_roles
+from lifecast.reading.rows import to_life_data
 from lifecast.reading.sources import load_table
 from lifecast.reading.states import read_states
 from lifecast.reading.table import Column
-from lifecast.reading.units import to_life_data
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ from lifecast.reading import clues, headings, options
 from lifecast.reading.cells import has_plus, is_date
 from lifecast.reading.states import read_states
 from lifecast.reading.table import Column, listing, matching
-from lifecast.validation import show
+from lifecast.support.validation import show
 
 # A role is the name of the option that chooses its column.
 Roles = dict[str, Column]

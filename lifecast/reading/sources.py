@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import IO, Any
 
 from lifecast.errors import InputError
-from lifecast.reading import limits
+from lifecast.reading import size_limits
+from lifecast.reading.dataframe import read_frame
 from lifecast.reading.decoding import decode, split_lines
-from lifecast.reading.frame import read_frame
 from lifecast.reading.table import Table
 from lifecast.reading.text import read_text
 from lifecast.reading.workbook import read_workbook
-from lifecast.validation import show
+from lifecast.support.validation import show
 
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _CHUNK = 2**20
@@ -50,7 +50,7 @@ def _read_path(path: Path) -> str | bytes:
         cause = getattr(error, "strerror", error)
         raise InputError(f"Cannot open {show(str(path))}: {cause}. Pass the path of a file.") from None
     with file:
-        limits.check_bytes(os.fstat(file.fileno()).st_size)
+        size_limits.check_bytes(os.fstat(file.fileno()).st_size)
         return _read_buffer(file)
 
 
@@ -59,7 +59,7 @@ def _read_buffer(buffer: IO[Any]) -> str | bytes:
     try:
         while chunk := buffer.read(_CHUNK):
             size += len(chunk)
-            limits.check_bytes(size)
+            size_limits.check_bytes(size)
             chunks.append(chunk)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read the file: {error}. Pass its path, or open it in mode 'rb'.") from None

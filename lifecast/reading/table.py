@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from lifecast.errors import InputError
 from lifecast.reading.cells import ABSENT, UNCALCULATED, Cell, is_missing, spell
-from lifecast.validation import show
+from lifecast.support.validation import show
 
 _SAMPLE_SIZE = 100
 _MOST_LISTED = 12

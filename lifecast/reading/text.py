@@ -11,7 +11,7 @@ from lifecast.reading.aligned import cut_at_gutters
 from lifecast.reading.cells import ABSENT, is_numeric, is_value
 from lifecast.reading.layout import TOP_ROWS, Layout, Row, is_rule, locate, to_columns
 from lifecast.reading.table import Table
-from lifecast.validation import show
+from lifecast.support.validation import show
 
 _ONE_COLUMN = "\0"  # no line holds this
 _WIDE_GAP = "  "

@@ -9,11 +9,11 @@ from itertools import islice
 from typing import Any
 
 from lifecast.errors import InputError
-from lifecast.reading import limits, options
+from lifecast.reading import options, size_limits
 from lifecast.reading.cells import UNCALCULATED, Cell, is_value, to_cell
 from lifecast.reading.layout import TOP_ROWS, Row, locate, to_columns
 from lifecast.reading.table import Table, listing, matching
-from lifecast.validation import show
+from lifecast.support.validation import show
 
 _WORKBOOK_PART = "xl/workbook.xml"
 
@@ -38,7 +38,7 @@ def _load(content: bytes, sheet: object) -> tuple[str, list[Row]]:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        limits.check_bytes(sum(part.file_size for part in archive.infolist()))
+        size_limits.check_bytes(sum(part.file_size for part in archive.infolist()))
         if _WORKBOOK_PART not in archive.namelist():
             raise InputError("The file is a zip archive, .ods or .xlsb, not .xlsx. Save it as .xlsx or CSV.")
         awaits_calculation = b'fullCalcOnLoad="1"' in archive.read(_WORKBOOK_PART)
@@ -56,7 +56,7 @@ def _load(content: bytes, sheet: object) -> tuple[str, list[Row]]:
 def _stored_rows(worksheet: Any) -> Iterator[tuple[int, Any]]:
     worksheet.reset_dimensions()  # some programs record too small an extent, which would hide rows
     for number, cells in enumerate(worksheet.iter_rows(), 1):
-        limits.check_rows(number - 1)
+        size_limits.check_rows(number - 1)
         if cells:
             yield number, cells
 

@@ -11,13 +11,13 @@ import matplotlib.style
 import pandas as pd
 
 from lifecast import plots
-from lifecast.files import replacing, writable
+from lifecast.fitting.result import Result
 from lifecast.reporting.diagnostics import diagnostics
 from lifecast.reporting.pictures import picture
 from lifecast.reporting.repeat import repeating_call
 from lifecast.reporting.words import answer_in_words
-from lifecast.result import Result
-from lifecast.summary import figure, readable
+from lifecast.support.files import replacing, writable
+from lifecast.support.summary import figure, readable
 from lifecast.version import __version__
 
 _MOST_ROWS = 30
@@ -38,17 +38,15 @@ def write_report(result: Result, path: str | PathLike[str], title: str = "Failur
 
 
 def _contents(result: Result) -> dict[str, Any]:
-    model, data = result._analysis.model, result.data
-    rows = pd.DataFrame(
-        {name: getattr(data, name)[:_MOST_ROWS] for name in ("lower", "upper", "count", "entry")}
-    )
+    log_posterior, data = result.leading.problem.log_posterior, result.data
+    rows = pd.DataFrame({name: column[:_MOST_ROWS] for name, column in data.columns.items()})
     versions = {"lifecast": __version__, "Python": platform.python_version()}
     return {
         "result": result,
         "answer": answer_in_words(result),
         "level": f"{100 * result.level:g}%",
-        "prior": model.prior.description,
-        "customary": model.family.customary(*result.parameters["median"]),
+        "prior": log_posterior.prior.description,
+        "customary": log_posterior.family.customary(*result.parameters["median"]),
         "predictions": readable(result.predictions),
         "rows": rows.map(lambda value: f"{value:,.10g}").rename(lambda row: row + 1).rename_axis("row"),
         "parameters": result.parameters.map(figure),
@@ -67,9 +65,9 @@ def _pictures(result: Result) -> dict[str, str]:
     pictures["timeline"] = picture(
         partial(plots.timeline, result), height=2.1 + 0.3 * min(len(result.targets), 24)
     )
-    if len(result._analysis.observation.running_ages):
+    if len(result.observation.running_ages):
         pictures["fan"] = picture(partial(plots.fan, result))
-    if free := result._analysis.model.free:
+    if free := result.leading.problem.log_posterior.free:
         pictures["prior"] = picture(
             *(partial(plots.prior_posterior, result, name) for name in free), height=2.9
         )

@@ -3,14 +3,17 @@
 import re
 import textwrap
 
+import numpy as np
+
+from lifecast.data.life_data import LifeData
+from lifecast.fitting.result import Result
 from lifecast.models.families.catalogue import is_built_in
-from lifecast.result import Result
 
 _MOST_INLINE = 300
 
 
 def repeating_call(result: Result) -> str:
-    analysis, settings = result._analysis, result._request.settings
+    problem, settings = result.leading.problem, result.request.settings
     arguments = {
         "scheme": result.scheme,
         "family": result.family,
@@ -22,7 +25,7 @@ def repeating_call(result: Result) -> str:
         "seed": result.seed,
     }
     written = {name: re.sub(r"\b(?=[A-Z]\w+\()", "lc.", repr(value)) for name, value in arguments.items()}
-    if not is_built_in(analysis.model.family):
+    if not is_built_in(problem.log_posterior.family):
         written["family"] = "family"
     lines = [
         "from math import inf",
@@ -37,15 +40,15 @@ def repeating_call(result: Result) -> str:
 
 
 def _data(result: Result) -> str:
-    record, data = result._analysis.record, result.data
+    record, data = result.observation.record, result.data
     if len(data) > _MOST_INLINE:
         return f"data = ...  # the {len(data):,} rows described above"
     if record is not None:
         return f"data = {record.tolist()}"
-    names = [
-        "lower",
-        "upper",
-        *["count"] * bool((data.count != 1).any()),
-        *["entry"] * bool(data.entry.any()),
+    plain = LifeData(data.lower, data.upper).columns
+    written = [
+        f"{name}={column.tolist()}"
+        for name, column in data.columns.items()
+        if name in ("lower", "upper") or not np.array_equal(column, plain[name])
     ]
-    return f"data = lc.LifeData({', '.join(f'{name}={getattr(data, name).tolist()}' for name in names)})"
+    return f"data = lc.LifeData({', '.join(written)})"

@@ -12,8 +12,8 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from lifecast import validation
-from lifecast.errors import InputError
+from lifecast.errors import InputError, Phrase
+from lifecast.support import validation
 from lifecast.version import __version__
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _SEAL = b"\nlifecast-sha256:"
 _SEAL_SIZE = len(_SEAL) + 64
 _BLOCK = 2**20
+_SAVE = Phrase("result.save", "--save")
 _WORTH_COMPRESSING = 1000  # values
 
 
@@ -60,13 +61,13 @@ def pack(
 
 def unpack(path: object) -> Contents:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path is {validation.show(path)}. Pass the name of a saved result.")
+        raise InputError(f"path is {validation.show(path)}.", "Pass the name of a saved result.")
     name = repr(os.fspath(path))
     try:
         file = Path(path).expanduser().open("rb")
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", error)
-        raise InputError(f"Cannot open {name}: {cause}. Pass the name of a saved result.") from None
+        raise InputError(f"Cannot open {name}: {cause}.", "Pass the name of a saved result.") from None
     with file:
         try:
             _require_hdf5(file, name)
@@ -85,8 +86,12 @@ def _require_hdf5(file: BinaryIO, name: str) -> None:
         raise _damaged(name, "it is empty")
     if not _HDF5_SIGNATURE.startswith(start):
         raise InputError(
-            f"{name} is not a saved result: it is not a netCDF-4 file. "
-            "Pass a file written by result.save, or read life data with lc.read."
+            f"{name} is not a saved result: it is not a netCDF-4 file.",
+            "Pass a file written by ",
+            _SAVE,
+            ", or read life data with ",
+            Phrase("lc.read", "lifecast predict"),
+            ".",
         )
 
 
@@ -110,13 +115,15 @@ def _check_seal(file: BinaryIO, name: str) -> None:
 def _read(file: h5py.File, name: str) -> Contents:
     if "lifecast_format" not in file.attrs:
         raise InputError(
-            f"{name} is a netCDF or HDF5 file, but lifecast did not save it. "
-            "Pass a file written by result.save, or open this one with ArviZ or xarray."
+            f"{name} is a netCDF or HDF5 file, but lifecast did not save it.",
+            "Pass a file written by ",
+            _SAVE,
+            ", or open this one with ArviZ or xarray.",
         )
     if (version := int(_attribute(file, "lifecast_format"))) > FORMAT:
         raise InputError(
-            f"{name} has format {version}, newer than format {FORMAT}, which lifecast {__version__} reads. "
-            "Upgrade lifecast."
+            f"{name} has format {version}, newer than format {FORMAT}, which lifecast {__version__} reads.",
+            "Upgrade lifecast.",
         )
     group = file[_GROUP]
     text = _attribute(group, "manifest")
@@ -146,4 +153,4 @@ def _digest(manifest: str, arrays: Mapping[str, NDArray[Any]]) -> str:
 
 
 def _damaged(name: str, cause: str) -> InputError:
-    return InputError(f"{name} is damaged: {cause}. Copy it again from its source, or fit and save again.")
+    return InputError(f"{name} is damaged: {cause}.", "Copy it again from its source, or fit and save again.")

@@ -7,7 +7,7 @@ import numpy as np
 from lifecast.errors import InputError
 from lifecast.models.families.base import Family
 from lifecast.models.families.catalogue import FAMILIES, find_family, is_built_in
-from lifecast.models.ops import Array
+from lifecast.numerics.backend import Array
 from lifecast.storage.tables import plain_number
 
 # Part of the format. No value is 1, where different formulas tend to agree.
@@ -28,11 +28,13 @@ def family_from(plain: dict[str, Any], given: str | Family | None) -> Family:
     name = plain["name"]
     if given is None and not plain["built_in"]:
         raise InputError(
-            f"The result was fitted with the custom family {name!r}, and a file holds no code. "
-            "In Python, define it again and call lc.load(path, family=family)."
+            f"The result was fitted with the custom family {name!r}, and a file holds no code.",
+            "In Python, define it again and call lc.load(path, family=family).",
         )
     if given is None and name not in FAMILIES:
-        raise InputError(f"The result uses the family {name!r}, which this release lacks. Upgrade lifecast.")
+        raise InputError(
+            f"The result uses the family {name!r}, which this release lacks.", "Upgrade lifecast."
+        )
     family = find_family(name if given is None else given)
     same = list(family.parameters) == plain["parameters"] and np.allclose(
         _probe(family), np.array(plain["probe"], float), rtol=1e-9, atol=0, equal_nan=True
@@ -41,11 +43,12 @@ def family_from(plain: dict[str, Any], given: str | Family | None) -> Family:
         cure = "Leave family out" if plain["built_in"] else "Define it as it was when the result was saved"
         raise InputError(
             f"The result was fitted with {name!r} of {' and '.join(plain['parameters'])}, and the family "
-            f"passed, {family.name!r}, has other parameters or another cumulative hazard. {cure}."
+            f"passed, {family.name!r}, has other parameters or another cumulative hazard.",
+            f"{cure}.",
         )
     return family
 
 
 def _probe(family: Family) -> Array:
-    logs = list(np.log(_PROBE_PARAMETERS[: len(family.parameters)]))
-    return family.hazard_at(np.array(_PROBE_TIMES), logs)
+    theta = list(np.log(_PROBE_PARAMETERS[: len(family.parameters)]))
+    return family.hazard_at(np.array(_PROBE_TIMES), theta)

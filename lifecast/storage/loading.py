@@ -3,19 +3,19 @@
 from dataclasses import replace
 from os import PathLike
 
-from lifecast.analysis import Analysis
+from lifecast.data.life_data import COLUMNS, LifeData
+from lifecast.data.schemes.observe import observe
+from lifecast.fitting.problem import Fit, Problem
+from lifecast.fitting.result import Request, Result
 from lifecast.inference.diagnostics import Mixing
 from lifecast.inference.draws import Draws, Settings
 from lifecast.models.families.base import Family
-from lifecast.models.life_data import LifeData
-from lifecast.models.model import Model
+from lifecast.models.log_posterior import LogPosterior
 from lifecast.models.prior_density import independent_priors, resolve_prior
-from lifecast.models.schemes.observe import observe
 from lifecast.prediction.cross_check import Check
-from lifecast.result import Request, Result
-from lifecast.specs import prior_from, scheme_from, target_from
 from lifecast.storage.container import Contents, unpack
 from lifecast.storage.families import family_from
+from lifecast.storage.specs import prior_from, scheme_from, target_from
 from lifecast.storage.tables import table_from
 
 
@@ -41,27 +41,24 @@ def load(path: str | PathLike[str], *, family: str | Family | None = None) -> Re
     saved, check = contents.manifest, contents.manifest["check"]
     settings = None if saved["settings"] is None else Settings(**saved["settings"])
     targets = tuple(map(target_from, saved["targets"]))
-    result = Result(
+    mixing = {
+        name: Mixing(**{measure: float(value) for measure, value in chains.items()})
+        for name, chains in saved["mixing"].items()
+    }
+    return Result(
         Check(check["passed"], check["reference"], table_from(check["table"]), check["message"]),
         tuple(saved["warnings"]),
         tuple(saved["notes"]),
-        _analysis(contents, family_from(saved["family"], family)),
         Request(targets, saved["level"], saved["method"], int(saved["seed"]), settings),
-        _draws(contents),
+        (Fit(_problem(contents, family_from(saved["family"], family)), _draws(contents), mixing),),
         table_from(saved["predictions"]),
-        {
-            name: Mixing(**{measure: float(value) for measure, value in chains.items()})
-            for name, chains in saved["mixing"].items()
-        },
+        table_from(saved["parameters"]),
     )
-    vars(result)["_parameters"] = table_from(saved["parameters"])  # fills the cached property
-    return result
 
 
-def _analysis(contents: Contents, family: Family) -> Analysis:
+def _problem(contents: Contents, family: Family) -> Problem:
     saved, arrays = contents
-    columns = (arrays[name] for name in ("lower", "upper", "count", "entry"))
-    data = LifeData(*columns, source=saved["source"], label=saved["label"])
+    data = LifeData(**{name: arrays[name] for name in COLUMNS}, source=saved["source"], label=saved["label"])
     scheme, prior = scheme_from(saved["scheme"]), prior_from(saved["prior"])
     observation = replace(observe(arrays.get("record", data), scheme), data=data)
     # The defaults in force when it was saved, whatever the family's are now.
@@ -70,7 +67,7 @@ def _analysis(contents: Contents, family: Family) -> Analysis:
         density = independent_priors(defaults | (prior or {}), family)
     else:
         density = resolve_prior(prior, family)
-    return Analysis(scheme, prior, observation, Model.of(data, family, density))
+    return Problem(scheme, prior, observation, LogPosterior.of(data, family, density))
 
 
 def _draws(contents: Contents) -> Draws | None:

@@ -7,13 +7,13 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from lifecast.files import replacing, writable
+from lifecast.fitting.result import Result
 from lifecast.models.priors import Joint
-from lifecast.result import Result
-from lifecast.specs import spec_of
 from lifecast.storage.container import Contents, pack
 from lifecast.storage.families import plain_family
+from lifecast.storage.specs import spec_of
 from lifecast.storage.tables import plain_number, plain_table
+from lifecast.support.files import replacing, writable
 
 MOST_POINTWISE_VALUES = 5_000_000  # 40 MB
 
@@ -31,7 +31,7 @@ def save(result: Result, path: str | PathLike[str]) -> None:
 
 
 def _manifest(result: Result) -> dict[str, Any]:
-    family, settings, check = result._analysis.model.family, result._request.settings, result.check
+    family, settings, check = result.leading.family, result.request.settings, result.check
     return {
         "source": str(result.data.source),
         "label": str(result.data.label),
@@ -48,7 +48,7 @@ def _manifest(result: Result) -> dict[str, Any]:
         "parameters": plain_table(result.parameters),
         "mixing": {
             name: {measure: plain_number(value) for measure, value in chains._asdict().items()}
-            for name, chains in result._mixing.items()
+            for name, chains in result.leading.mixing.items()
         },
         "check": {
             "passed": check.passed,
@@ -62,23 +62,23 @@ def _manifest(result: Result) -> dict[str, Any]:
 
 
 def _variables(result: Result) -> Variables:
-    variables: Variables = {
-        name: (("row",), getattr(result.data, name)) for name in ("lower", "upper", "count", "entry")
-    }
-    if (record := result._analysis.record) is not None:
+    variables: Variables = {name: (("row",), column) for name, column in result.data.columns.items()}
+    if (record := result.observation.record) is not None:
         variables["record"] = (("recorded",), record)
-    if draws := result._draws:
-        variables["log_draws"] = (("parameter", "chain", "draw"), draws.logs)
+    if draws := result.leading.draws:
+        variables["log_draws"] = (("parameter", "chain", "draw"), draws.theta)
         variables |= {f"stat_{name}": (("chain", "draw"), values) for name, values in draws.stats.items()}
     return variables
 
 
 def _arviz_groups(result: Result) -> Mapping[str, Any]:
-    from lifecast.inference_data import EXACT_SHAPE, datasets_of
+    from lifecast.fitting.idata import EXACT_SHAPE, datasets_of
 
-    draws = result._draws.logs[0].size if result._draws else math.prod(EXACT_SHAPE)
+    draws = result.leading.draws.theta[0].size if result.leading.draws else math.prod(EXACT_SHAPE)
     pointwise = draws * len(result.data) <= MOST_POINTWISE_VALUES
-    groups = datasets_of(result._analysis, result._draws, result.targets, result.seed, pointwise=pointwise)
+    groups = datasets_of(
+        result.leading.problem, result.leading.draws, result.targets, result.seed, pointwise=pointwise
+    )
     if not pointwise:
         groups["posterior"].attrs["comment"] = (
             f"The log_likelihood group is left out: it would hold over {MOST_POINTWISE_VALUES:,} values."

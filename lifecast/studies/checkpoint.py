@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from lifecast import validation
 from lifecast.errors import InputError
-from lifecast.files import replacing
-from lifecast.specs import spec_of
 from lifecast.storage.families import plain_family
+from lifecast.storage.specs import spec_of
 from lifecast.studies.chunk import Chunk
 from lifecast.studies.outcomes import Outcomes
+from lifecast.support import validation
+from lifecast.support.files import replacing
 from lifecast.version import __version__
 
 
@@ -26,7 +26,8 @@ class Checkpoint:
             self._folder.mkdir(parents=True, exist_ok=True)
         except (OSError, TypeError) as error:
             raise InputError(
-                f"The checkpoint {validation.show(folder)} cannot be a folder ({error}). Pass another path."
+                f"The checkpoint {validation.show(folder)} cannot be a folder ({error}).",
+                "Pass another path.",
             ) from None
 
     def seed(self) -> int:
@@ -55,15 +56,16 @@ class Checkpoint:
 
     def _path(self, chunk: Chunk) -> Path:
         """Named after all that decides its figures, so that a changed study never reuses old ones."""
-        setting = chunk.setting
+        scenario = chunk.scenario
         described = [
             __version__,
             chunk[1:],
-            plain_family(setting.family),
+            plain_family(scenario.family),
             *map(
-                spec_of, [setting.scheme, setting.parameters, setting.prior, setting.family.default_prior()]
+                spec_of,
+                [scenario.scheme, scenario.parameters, scenario.prior, scenario.family.default_prior()],
             ),
-            *map(spec_of, setting.targets),
-            [setting.level, setting.method, setting.estimates],
+            *map(spec_of, scenario.targets),
+            [scenario.level, scenario.method, scenario.estimates],
         ]
         return self._folder / f"{hashlib.sha256(json.dumps(described).encode()).hexdigest()[:32]}.npz"

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from concurrent.futures import BrokenExecutor, as_completed
 from typing import Any
 
-from lifecast import validation
 from lifecast.errors import InputError
 from lifecast.studies.chunk import Chunk, run_chunk
 from lifecast.studies.outcomes import Outcomes
+from lifecast.support import validation
 
 _MOST_FRUITLESS_STARTS = 3
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
@@ -18,7 +18,7 @@ def checked_workers(workers: Any) -> Any:
         return workers
     if not validation.is_number(workers):
         raise InputError(
-            f"workers is {validation.show(workers)}. Pass a number of processes or a Dask Client."
+            f"workers is {validation.show(workers)}.", "Pass a number of processes or a Dask Client."
         )
     return validation.whole(workers, "workers")
 

@@ -2,28 +2,28 @@
 
 import numpy as np
 
+from lifecast.data.schemes.runs import Runs
 from lifecast.errors import InputError
-from lifecast.fit import fit
-from lifecast.models.schemes.runs import Runs
-from lifecast.prediction.targets import FutureSample
+from lifecast.fitting.fit import fit
+from lifecast.prediction.targets.new_units import FutureSample
 from lifecast.studies.outcomes import Outcomes, Status
-from lifecast.studies.setting import Setting
+from lifecast.studies.scenario import Scenario
 
 
-def fill_one_test(outcomes: Outcomes, setting: Setting, runs: Runs, test: int, seed: int) -> None:
+def fill_one_test(outcomes: Outcomes, scenario: Scenario, runs: Runs, test: int, seed: int) -> None:
     targets = np.flatnonzero(outcomes.prediction_status[test] == Status.PENDING)
     estimators = np.flatnonzero(outcomes.estimate_status[test] == Status.PENDING)
-    predict = [setting.targets[i] for i in targets] or FutureSample(1, 1)
-    record = setting.scheme._record(runs, test)
+    predict = [scenario.targets[i] for i in targets] or FutureSample(1, 1)
+    record = scenario.scheme.record_of(runs, test)
     try:
         result = fit(
             record,
-            setting.scheme,
-            setting.family,
-            setting.prior,
+            scenario.scheme,
+            scenario.family,
+            scenario.prior,
             predict,
-            setting.level,
-            setting.method,
+            scenario.level,
+            scenario.method,
             seed,
         )
     except InputError:
@@ -34,5 +34,5 @@ def fill_one_test(outcomes: Outcomes, setting: Setting, runs: Runs, test: int, s
         outcomes.limits[test, targets] = limits.to_numpy()[: len(targets)]
         for estimator in estimators:
             columns = ["mean" if estimator == 1 else "median", "et_lower", "et_upper"]
-            outcomes.estimates[test, estimator] = result.parameters.loc[setting.free, columns]
+            outcomes.estimates[test, estimator] = result.parameters.loc[scenario.free, columns]
     outcomes.prediction_status[test, targets] = outcomes.estimate_status[test, estimators] = status

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lifecast.models.ops import Array
-from lifecast.studies.setting import Setting
+from lifecast.numerics.backend import Array
+from lifecast.studies.scenario import Scenario
 
 ESTIMATORS = ("maximum likelihood", "posterior mean", "posterior median")
 
@@ -43,10 +43,10 @@ class Outcomes(NamedTuple):
     """By estimator."""
 
     @classmethod
-    def pending(cls, setting: Setting, tests: int) -> "Outcomes":
+    def pending(cls, scenario: Scenario, tests: int) -> "Outcomes":
         targets, estimators = (
-            len(setting.targets),
-            len(ESTIMATORS) * (setting.estimates and bool(setting.free)),
+            len(scenario.targets),
+            len(ESTIMATORS) * (scenario.estimates and bool(scenario.free)),
         )
         return cls(
             np.zeros(tests),
@@ -54,7 +54,7 @@ class Outcomes(NamedTuple):
             np.full((tests, targets), np.nan),
             np.full((tests, targets, 4), np.nan),
             np.full((tests, targets), Status.PENDING, np.int8),
-            np.full((tests, estimators, len(setting.free), 3), np.nan),
+            np.full((tests, estimators, len(scenario.free), 3), np.nan),
             np.full((tests, estimators), Status.PENDING, np.int8),
         )
 

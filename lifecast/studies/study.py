@@ -8,18 +8,19 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from lifecast import summary, validation
+from lifecast.data.schemes.base import Scheme
 from lifecast.models.families.base import Family
 from lifecast.models.prior_density import Prior
-from lifecast.models.schemes.base import Scheme
-from lifecast.prediction.targets import Target
-from lifecast.progress import is_interactive, stage
+from lifecast.prediction.targets.base import Target
 from lifecast.studies import summaries
 from lifecast.studies.checkpoint import Checkpoint
 from lifecast.studies.chunk import Chunk
 from lifecast.studies.execution import checked_workers, finished
 from lifecast.studies.outcomes import Outcomes
-from lifecast.studies.setting import Setting, grid
+from lifecast.studies.scenario import Scenario, grid
+from lifecast.support import validation
+from lifecast.support.progress import is_interactive, stage
+from lifecast.support.summary import Summary
 
 _SHOWN = ["et_coverage", "hpd_coverage", "et_median_length", "hpd_median_length", "unanswered"]
 
@@ -47,19 +48,19 @@ class Study:
     replications: int
     seed: int
 
-    def _summary(self) -> summary.Summary:
+    def summary(self) -> Summary:
         table = self.predictions[_SHOWN]
         table.index = [", ".join(map(str, row)) for row in table.index.to_frame().itertuples(index=False)]
         counts = self.unanswered.groupby(["question", "reason"], sort=False)["replications"].sum()
         remarks = [f"No answer for {what} in {count:,}: {why}." for (what, why), count in counts.items()]
         facts = {"Study": f"{self.replications:,} simulated tests in each setting, seed {self.seed}"}
-        return summary.Summary(facts, "Prediction intervals", table, remarks, longest_label=200)
+        return Summary(facts, "Prediction intervals", table, remarks, longest_label=200)
 
     def __repr__(self) -> str:
-        return self._summary().text()
+        return self.summary().text()
 
     def _repr_html_(self) -> str:
-        return self._summary().html()
+        return self.summary().html()
 
 
 def study(
@@ -103,7 +104,7 @@ def study(
     >>> found.predictions["et_coverage"].round(1).to_dict()
     {'SameSample(rank=20)': 0.8}
     """
-    settings = grid(
+    scenarios = grid(
         predict,
         method,
         estimates,
@@ -117,14 +118,14 @@ def study(
     store = None if checkpoint is None else Checkpoint(checkpoint)
     seed = store.seed() if store and seed is None else validation.seed(seed)
     chunks = [
-        Chunk(setting, seed, number, min(setting.chunk_size, replications - done))
-        for setting in settings
-        for number, done in enumerate(range(0, replications, setting.chunk_size))
+        Chunk(scenario, seed, number, min(scenario.chunk_size, replications - done))
+        for scenario in scenarios
+        for number, done in enumerate(range(0, replications, scenario.chunk_size))
     ]
     found = _run(chunks, workers, store, is_interactive() if progress is None else progress)
     starts = [i for i, chunk in enumerate(chunks) if chunk.number == 0]
     outcomes = [Outcomes.joined(found[a:b]) for a, b in zip(starts, [*starts[1:], None], strict=True)]
-    cells = list(zip(settings, outcomes, strict=True))
+    cells = list(zip(scenarios, outcomes, strict=True))
     return Study(
         _table(cells, summaries.prediction_rows, ["target"]),
         _table(cells, summaries.estimate_rows, ["parameter", "estimator"]),
@@ -148,12 +149,12 @@ def _run(chunks: list[Chunk], workers: Any, store: Checkpoint | None, progress: 
 
 
 def _table(
-    cells: list[tuple[Setting, Outcomes]],
-    rows_of: Callable[[Setting, Outcomes], Iterator[summaries.Row]],
+    cells: list[tuple[Scenario, Outcomes]],
+    rows_of: Callable[[Scenario, Outcomes], Iterator[summaries.Row]],
     index: list[str],
     columns_if_empty: Sequence[str] = (),
 ) -> pd.DataFrame:
-    labels = pd.DataFrame([setting.labels for setting, _ in cells])
+    labels = pd.DataFrame([scenario.labels for scenario, _ in cells])
     varying = [name for name in labels if labels[name].nunique(dropna=False) > 1]
     rows = [
         {name: label[name] for name in varying} | row

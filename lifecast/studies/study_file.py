@@ -4,9 +4,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from lifecast import validation
 from lifecast.errors import InputError
-from lifecast.specs import prior_from, scheme_from, target_from
+from lifecast.storage.specs import prior_from, scheme_from, target_from
+from lifecast.support import validation
 
 _REQUIRED = ("scheme", "family", "parameters")
 _KEYS = (*_REQUIRED, "prior", "predict", "level", "replications", "method", "seed", "estimates")
@@ -19,14 +19,16 @@ def study_arguments(path: Path) -> dict[str, Any]:
         given = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise InputError(
-            f"Cannot open {str(path)!r}: {error.strerror}. Pass the name of a TOML file."
+            f"Cannot open {str(path)!r}: {error.strerror}.", "Pass the name of a TOML file."
         ) from None
     except ValueError as error:
-        raise InputError(f"{str(path)!r} is not TOML in UTF-8: {error}. Correct it.") from None
+        raise InputError(f"{str(path)!r} is not TOML in UTF-8: {error}.", "Correct it.") from None
     for key in given:
         validation.choice(key, _KEYS, f"key in {path.name}")
     if missing := [key for key in _REQUIRED if key not in given]:
-        raise InputError(f"{path.name} lacks {' and '.join(missing)}. A study needs {', '.join(_REQUIRED)}.")
+        raise InputError(
+            f"{path.name} lacks {' and '.join(missing)}.", f"A study needs {', '.join(_REQUIRED)}."
+        )
     for key, read in _READERS.items():
         if key in given:
             given[key] = list(map(read, given[key])) if isinstance(given[key], list) else read(given[key])

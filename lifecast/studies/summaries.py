@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from lifecast.models.ops import Array, quiet
+from lifecast.numerics.backend import Array, ignore_float_errors
 from lifecast.studies.outcomes import ESTIMATORS, Outcomes, Status
-from lifecast.studies.setting import Setting
+from lifecast.studies.scenario import Scenario
 
 Row = dict[str, Any]
 
 
-def prediction_rows(setting: Setting, outcomes: Outcomes) -> Iterator[Row]:
-    for i, target in enumerate(setting.targets):
+def prediction_rows(scenario: Scenario, outcomes: Outcomes) -> Iterator[Row]:
+    for i, target in enumerate(scenario.targets):
         answered = outcomes.prediction_status[:, i] == Status.ANSWERED
         happened, limits = outcomes.happened[answered, i], outcomes.limits[answered, i].T
         yield {
@@ -25,12 +25,12 @@ def prediction_rows(setting: Setting, outcomes: Outcomes) -> Iterator[Row]:
         }
 
 
-def estimate_rows(setting: Setting, outcomes: Outcomes) -> Iterator[Row]:
-    for i, name in enumerate(setting.free):
+def estimate_rows(scenario: Scenario, outcomes: Outcomes) -> Iterator[Row]:
+    for i, name in enumerate(scenario.free):
         for j, estimator in enumerate(ESTIMATORS[: outcomes.estimates.shape[1]]):
-            answered, truth = outcomes.estimate_status[:, j] == Status.ANSWERED, setting.parameters[name]
+            answered, truth = outcomes.estimate_status[:, j] == Status.ANSWERED, scenario.parameters[name]
             estimate, lower, upper = outcomes.estimates[answered, j, i].T
-            with quiet():
+            with ignore_float_errors():
                 square, square_se = _mean("", (estimate - truth) ** 2).values()
                 rmse = {"rmse": np.sqrt(square), "rmse_se": square_se / (2 * np.sqrt(square))}
             yield {
@@ -43,7 +43,7 @@ def estimate_rows(setting: Setting, outcomes: Outcomes) -> Iterator[Row]:
             }
 
 
-def duration_rows(setting: Setting, outcomes: Outcomes) -> Iterator[Row]:
+def duration_rows(scenario: Scenario, outcomes: Outcomes) -> Iterator[Row]:
     for name, values in (("duration", outcomes.durations), ("failures", outcomes.failures)):
         quantiles = np.quantile(values, [0.05, 0.5, 0.95], method="inverted_cdf")
         yield {
@@ -53,8 +53,8 @@ def duration_rows(setting: Setting, outcomes: Outcomes) -> Iterator[Row]:
         }
 
 
-def unanswered_rows(setting: Setting, outcomes: Outcomes) -> Iterator[Row]:
-    questions = [*map(repr, setting.targets), *ESTIMATORS]
+def unanswered_rows(scenario: Scenario, outcomes: Outcomes) -> Iterator[Row]:
+    questions = [*map(repr, scenario.targets), *ESTIMATORS]
     statuses = np.hstack([outcomes.prediction_status, outcomes.estimate_status])
     for question, column in zip(questions, statuses.T, strict=False):
         for code, count in zip(
@@ -68,7 +68,7 @@ def unanswered_rows(setting: Setting, outcomes: Outcomes) -> Iterator[Row]:
 
 
 def _intervals(prefix: str, truth: Array, lower: Array, upper: Array) -> Row:
-    with quiet():
+    with ignore_float_errors():
         lengths = np.where(np.isinf(upper), np.inf, upper - lower)
     median = np.quantile(lengths, 0.5, method="inverted_cdf") if len(lengths) else math.nan
     return {
@@ -79,7 +79,7 @@ def _intervals(prefix: str, truth: Array, lower: Array, upper: Array) -> Row:
 
 
 def _mean(name: str, values: Array) -> Row:
-    with quiet():
+    with ignore_float_errors():
         mean = values.mean() if len(values) else np.float64(math.nan)
         error = values.std(ddof=1) / math.sqrt(len(values)) if len(values) > 1 else math.nan
     return {name: mean, f"{name}_se": math.inf if np.isinf(mean) else error}

@@ -10,9 +10,9 @@ import sys
 import pytest
 
 import lifecast as lc
-from lifecast import specs
 from lifecast.cli import flags, main, values
 from lifecast.models.families.catalogue import FAMILIES
+from lifecast.storage import specs
 from tests.examples import DOUBLY, DOUBLY_SCHEME, SCHEMES, exact
 
 FLEET = "Hours,State,Count\n230,F,1\n334,F,1\n423,F,1\n990,F,2\n450,S,106\n1050,S,120\n"
@@ -104,8 +104,8 @@ def test_every_prior_is_reachable(texts, prior):
 
 
 def test_the_help_names_every_family_scheme_and_scheme_argument():
-    assert flags._FAMILIES.replace(" or", ",").split(", ") == list(FAMILIES)
-    named = flags._SCHEMES.replace(" or", ",").split(", ")
+    assert flags._FAMILIES.split(", ") == list(FAMILIES)
+    named = flags._SCHEMES.split(", ")
     assert [specs.kind_among(name, specs.SCHEMES, "scheme") for name in named] == list(specs.SCHEMES)
     assert {name for maker in specs.SCHEMES.values() for name in specs.arguments_of(maker)} == set(
         flags.SCHEME
@@ -120,6 +120,11 @@ def test_the_help_names_every_family_scheme_and_scheme_argument():
         ("predict fleet.csv --level 95", "such as --level 0.95"),
         ("predict fleet.csv --within soon", "within is 'soon'"),
         ("predict fleet.csv --rank 3", "Pass --scheme"),
+        ("predict times.txt --scheme type-ii --n 3 --failures 9", "only n=3 units are on test"),
+        (
+            "predict fleet.csv --family weibull --prior lwin:1,1,9,2",
+            "--family pareto, or a prior for each parameter.",
+        ),
         ("predict fleet.csv --n 5", "Pass --scheme too"),
         ("predict fleet.csv --scheme type-ii --n 9 --failures 5", "only the failures seen"),
         ("predict times.txt --scheme type-ii --n 20", "lacks failures"),

@@ -9,7 +9,7 @@ from scipy import optimize, stats
 import lifecast as lc
 from lifecast.models.families.catalogue import FAMILIES
 from tests.examples import DOUBLY, DOUBLY_SCHEME, MIXED, REPAIRS, SCHEMES
-from tests.laws import SCIPY, scipy_log_likelihood
+from tests.scipy_families import SCIPY, scipy_log_likelihood
 
 HEAVY = lc.LifeData(MIXED.lower**4 / 20, MIXED.upper**4 / 20, MIXED.count, MIXED.entry**4 / 20)
 PUBLISHED = {
@@ -85,7 +85,7 @@ def test_expected_information_is_the_variance_of_the_score(scheme, full):
     shapes, scales = table["estimate"].to_numpy()[:, None] + step * np.array([[1, -1, 0, 0], [0, 0, 1, -1]])
     scores = []
     for _ in range(runs):
-        data = scheme._observe(
+        data = scheme.observe(
             lc.simulate(scheme, family="weibull", parameters=table["estimate"].to_dict(), seed=rng)
         ).data
         lower, upper = ((ages[:, None] / scales) ** shapes for ages in (data.lower, data.upper))

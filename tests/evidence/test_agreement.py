@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import lifecast as lc
-from lifecast.prediction import predictive_time
+from lifecast.prediction.conditional import times as conditional_times
 from tests.evidence import expanded_sums, experiments
 from tests.examples import DOUBLY, DOUBLY_SCHEME
 
@@ -93,8 +93,8 @@ def test_every_route_agrees_with_the_expanded_sums(route, full, record_figure):
     @settings(max_examples=examples)
     @given(cases())
     def check(case):
-        closed_form = (lambda law: None) if route == "quadrature" else predictive_time.closed_form
-        with mock.patch.object(predictive_time, "closed_form", closed_form):
+        closed_form = (lambda *_: None) if route == "quadrature" else conditional_times.closed_form
+        with mock.patch.object(conditional_times, "closed_form", closed_form):
             result = case.fit("exact" if route == "quadrature" else route)
         errors = result.check.table.get("mcse")
         assert result.check.passed

@@ -9,11 +9,11 @@ import pytest
 from scipy import stats
 
 import lifecast as lc
-from lifecast.analysis import Analysis
-from lifecast.inference import metropolis, nuts
+from lifecast.fitting.problem import Problem
 from lifecast.inference.draws import Settings
+from lifecast.inference.mcmc import metropolis, nuts
 from tests.evidence import experiments
-from tests.laws import SCIPY, scipy_log_likelihood
+from tests.scipy_families import SCIPY, scipy_log_likelihood
 
 KEPT, BINS, REJECT_BELOW = 39, 8, 1e-4
 SAMPLERS = {
@@ -40,9 +40,8 @@ DESIGNS = {
 
 def sampled(method, family, data, rng):
     sampler, settings = SAMPLERS[method]
-    logs = sampler.sample(
-        Analysis.of(data, None, family, DESIGNS[family][0]).survey, settings, rng, False
-    ).logs
+    reference = Problem.of(data, None, family, DESIGNS[family][0]).reference
+    logs = sampler.sample(reference.log_posterior, reference.transform(), settings, rng, False).theta
     return np.exp(logs[:, 0, :: settings.draws // KEPT])
 
 
@@ -53,7 +52,7 @@ def p_values(family, posterior, runs):
     for _ in range(runs):
         truth = np.array(draw_prior(rng, 1))
         seen = experiments.run(scheme, SCIPY[family](*truth[:, 0]), rng).seen
-        data = Analysis.of(seen, scheme, family, prior).observation.data
+        data = Problem.of(seen, scheme, family, prior).observation.data
         points = np.hstack([truth, posterior(data, rng)])
         with np.errstate(divide="ignore", invalid="ignore"):
             heights = np.nan_to_num(scipy_log_likelihood(SCIPY[family](*points), data), nan=-np.inf)

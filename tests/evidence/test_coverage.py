@@ -8,8 +8,7 @@ import pytest
 from scipy import stats
 
 import lifecast as lc
-from lifecast.analysis import Analysis
-from lifecast.prediction.predictive import predictive
+from lifecast.fitting.problem import Fit, Problem
 from tests.evidence import experiments
 
 LAW, PLAN, REJECT_BELOW = stats.pareto(1.5, scale=3), [3, 0, 1, 0, 2], 1e-4
@@ -41,8 +40,8 @@ def coverage(design, runs, predict):
 
 
 def bayes(times, scheme, target, prior=None):
-    analysis = Analysis.of(times, scheme, "pareto", prior)
-    return predictive(analysis.law(target), analysis.exact_posterior)
+    problem = Problem.of(times, scheme, "pareto", prior)
+    return target.distribution([Fit(problem).component(target)])
 
 
 def plug_in(times, scheme, target):

@@ -44,8 +44,7 @@ def members(kind):
     inherited = dir(Exception) + dir(tuple)
     named = [name for name in dir(kind) if not name.startswith("_") and name not in inherited]
     return dict.fromkeys(fields) | {
-        name: arguments(member) if callable(member := getattr(kind, name)) else None
-        for name in named
+        name: arguments(member) if callable(member := getattr(kind, name)) else None for name in named
     }
 
 

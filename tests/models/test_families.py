@@ -6,9 +6,9 @@ import pytest
 
 import lifecast as lc
 from lifecast.models.families.catalogue import FAMILIES
-from lifecast.models.ops import NUMPY
+from lifecast.numerics.backend import NUMPY
 from tests.examples import MIXED, exact
-from tests.laws import SCIPY, scipy_log_likelihood
+from tests.scipy_families import SCIPY, scipy_log_likelihood
 
 pytestmark = pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
 PARAMETERS = [(0.4, 0.7), (1.7, 2.5), (9.0, 3.0)]

@@ -75,9 +75,12 @@ def test_condensing_many_rows_leaves_the_limits_as_they_were(family, monkeypatch
     ages = rng.uniform(1, 3, 1500)
     data = lc.LifeData.from_times(np.minimum(lives, ages), lives < ages)
     options = {"family": family, "predict": lc.FutureSample(10, 2)}
-    condensed = exact(data, **options)
-    monkeypatch.setattr("lifecast.models.survey.RESOLUTIONS", ())
+    compressed = exact(data, **options)
+    monkeypatch.setattr("lifecast.inference.quadrature.ridge.RESOLUTIONS", ())
     whole = exact(data, **options)
-    sizes = [len(result._analysis.survey.model.rows["failed"].weight) for result in (condensed, whole)]
+    sizes = [
+        len(result.leading.problem.reference.log_posterior.rows["failed"].weight)
+        for result in (compressed, whole)
+    ]
     assert sizes[0] < sizes[1]
-    assert condensed.predictions.to_numpy() == pytest.approx(whole.predictions.to_numpy(), rel=1e-7)
+    assert compressed.predictions.to_numpy() == pytest.approx(whole.predictions.to_numpy(), rel=1e-7)

@@ -3,18 +3,18 @@ import pytest
 from scipy import stats
 
 import lifecast as lc
-from lifecast.inference.stack import arviz, hushed
+from lifecast.inference.compat import arviz, silence_dependencies
 from lifecast.models.families.catalogue import FAMILIES
 from tests.examples import DOUBLY, DOUBLY_SCHEME, MIXED, exact
-from tests.laws import SCIPY, scipy_log_likelihood
 from tests.models.test_likelihood import expanded_gap
+from tests.scipy_families import SCIPY, scipy_log_likelihood
 
 ROW_KINDS = ["failed", "running", "failed_unseen", "entered"]
 
 
 def evaluate(model, names, z=0.3):
     """Uncompiled, since compiling every family would take minutes."""
-    with hushed():
+    with silence_dependencies():
         outputs = model.replace_rvs_by_values([model[name] for name in names])
         function = model.compile_fn(outputs, inputs=model.value_vars, mode="FAST_COMPILE")
         return [float(x) for x in function({variable.name: z for variable in model.value_vars})]
@@ -45,7 +45,7 @@ def test_the_prior_potential_is_scipys_density_up_to_a_constant():
 
 
 def test_plain_pm_sample_samples_it_well():
-    with hushed():
+    with silence_dependencies():
         import pymc as pm
 
         model = lc.build_model(DOUBLY, DOUBLY_SCHEME)

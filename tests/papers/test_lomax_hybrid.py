@@ -7,7 +7,7 @@ from scipy import stats
 import lifecast as lc
 from tables.lomax_hybrid import PLANS
 from tests.examples import REPAIRS, exact
-from tests.laws import scipy_log_likelihood
+from tests.scipy_families import scipy_log_likelihood
 
 SCHEME = lc.ProgressiveHybrid(PLANS[10], 0.15)
 TIMES = lc.simulate(SCHEME, family="lomax", parameters={"shape": 2, "scale": 0.25}, seed=1)

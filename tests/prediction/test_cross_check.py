@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import lifecast as lc
-from lifecast.inference import log_probability, nuts
-from lifecast.models import model
+from lifecast.inference.mcmc import compiled_logp, nuts
+from lifecast.models import log_posterior
 from lifecast.models.families import pareto
 from tests.examples import DOUBLY, DOUBLY_SCHEME, REPAIRS
 
@@ -38,25 +38,25 @@ def test_the_reference_says_when_it_shares_the_likelihood():
 
 @SAMPLERS
 def test_a_likelihood_that_forgets_the_running_units_fails(method, monkeypatch):
-    sound = model.rows_of
+    sound = log_posterior.rows_of
 
     def forgetful(data):
         rows = sound(data)
         return {**rows, "running": rows["running"]._replace(weight=0 * rows["running"].weight)}
 
-    monkeypatch.setattr(model, "rows_of", forgetful)
+    monkeypatch.setattr(log_posterior, "rows_of", forgetful)
     with pytest.warns(lc.LifecastWarning, match="Monte Carlo errors from the closed form.*Do not use"):
         assert not fit(method=method).check.passed
 
 
 def test_a_likelihood_that_miscounts_one_failure_fails(monkeypatch):
-    sound = log_probability.model_data
+    sound = compiled_logp.model_data
 
-    def miscounted(survey):
-        data = sound(survey)
+    def miscounted(*given):
+        data = sound(*given)
         return data | {"failed_weight": data["failed_weight"] + (np.arange(9) == 4)}
 
-    monkeypatch.setattr(log_probability, "model_data", miscounted)
+    monkeypatch.setattr(compiled_logp, "model_data", miscounted)
     with pytest.warns(lc.LifecastWarning, match="Cross-check failed"):
         assert not fit().check.passed
 
@@ -81,7 +81,7 @@ def test_a_run_too_short_to_judge_fails_and_says_what_to_do(method):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda draws: {"logs": np.sort(draws.logs)}, "badly mixed"),
+        (lambda draws: {"logs": np.sort(draws.theta)}, "badly mixed"),
         (lambda draws: {"stats": {"diverging": np.arange(4000) < 200}}, "5% of the draws diverged"),
     ],
 )

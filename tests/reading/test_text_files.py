@@ -6,7 +6,7 @@ from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
 from lifecast.errors import InputError
-from lifecast.reading import limits, read
+from lifecast.reading import read, size_limits
 
 INF = float("inf")
 PUMPS = "Hours,State,Count\n12.5,Failed,1\n1400,Running,9\n"
@@ -184,7 +184,7 @@ def test_a_source_that_is_not_a_file_is_refused(tmp_path):
 
 @pytest.mark.parametrize(("limit", "size"), [("MOST_ROWS", 2), ("MOST_BYTES", len(PUMPS))])
 def test_limits_are_met_exactly(monkeypatch, limit, size):
-    monkeypatch.setattr(limits, limit, size)
+    monkeypatch.setattr(size_limits, limit, size)
     assert rows(PUMPS) == PUMP_ROWS
     with pytest.raises(InputError, match=f"more than the {size} "):
         rows(PUMPS + "7,Failed,1\n")

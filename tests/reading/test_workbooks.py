@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from lifecast.errors import InputError
-from lifecast.reading import limits, read
+from lifecast.reading import read, size_limits
 
 INF = float("inf")
 FORMULA = b"<f>A2*2</f><v />"
@@ -90,6 +90,6 @@ def test_a_cut_off_workbook_is_refused():
 
 def test_the_size_limit_applies_to_the_unpacked_workbook(monkeypatch):
     book = workbook(Data=[["time"], [5]])
-    monkeypatch.setattr(limits, "MOST_BYTES", len(book.getvalue()))
+    monkeypatch.setattr(size_limits, "MOST_BYTES", len(book.getvalue()))
     with pytest.raises(InputError, match="bytes that can be read"):
         read(book)

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import lifecast as lc
-from lifecast.inference.stack import arviz
+from lifecast.inference.compat import arviz
 from lifecast.storage import saving
 from tests.examples import DOUBLY, DOUBLY_SCHEME, MIXED, SCHEMES, exact
 
@@ -41,7 +41,7 @@ def test_every_scheme_survives(scheme, path):
     result = exact(record, scheme, prior={"shape": lc.Gamma(2, 1), "scale": 1}, predict=NEW)
     loaded = assert_survives(result, path)
     for part in ("unseen", "withdrawn"):
-        assert getattr(loaded._analysis.observation, part) == getattr(result._analysis.observation, part)
+        assert getattr(loaded.observation, part) == getattr(result.observation, part)
 
 
 @pytest.mark.parametrize("method", ["exact", "nuts", "metropolis"])

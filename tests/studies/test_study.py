@@ -9,7 +9,7 @@ from scipy import stats
 import lifecast as lc
 from lifecast.studies import chunk
 from lifecast.studies.outcomes import Status
-from lifecast.studies.setting import grid
+from lifecast.studies.scenario import grid
 from tests.examples import PLAN, SCHEMES
 
 TRUTH = {"shape": 2, "scale": 1}
@@ -39,10 +39,10 @@ DESIGNS = {
 
 @pytest.mark.parametrize(("scheme", "family", "prior", "targets"), DESIGNS.values(), ids=DESIGNS)
 def test_many_at_once_give_what_each_gives_alone(scheme, family, prior, targets, monkeypatch, full):
-    (setting,) = grid(
+    (scenario,) = grid(
         targets, "exact", True, scheme=scheme, family=family, parameters=TRUTH, prior=prior, level=0.95
     )
-    work = chunk.Chunk(setting, 1, 0, 40 if full else 2)
+    work = chunk.Chunk(scenario, 1, 0, 40 if full else 2)
     with monkeypatch.context() as patch:
         patch.setattr(chunk, "fill_one_test", lambda *_: None)
         together = chunk.run_chunk(work)
@@ -54,16 +54,19 @@ def test_many_at_once_give_what_each_gives_alone(scheme, family, prior, targets,
         assert (abs(found - expected)[:, ends] <= tolerance * np.diff(expected[:, ends])).all()
     assert np.diff(found[:, 2:]) == pytest.approx(np.diff(expected[:, 2:]), rel=1e-4)
     done = (together.estimate_status[:, 1:] == Status.ANSWERED).all(axis=1)
+    assert done.mean() > 0.9
     assert together.estimates[done, 1:] == pytest.approx(alone.estimates[done, 1:], rel=3e-3)
-    runs = setting.run(work.tests, work.stream(0))
+    runs = scenario.run(work.tests, work.stream(0))
     for test, figures in enumerate(together.estimates[:, 0]):
-        options = {"family": family, "known": setting.density.known, "interval": "observed"}
+        options = {"family": family, "known": scenario.density.known, "interval": "observed"}
         if together.estimate_status[test, 0] == Status.NO_MAXIMUM:
             with pytest.raises(lc.InputError, match="No maximum"):
-                lc.fit_mle(scheme._record(runs, test), scheme, **options)
+                lc.fit_mle(scheme.record_of(runs, test), scheme, **options)
         else:
-            table = lc.fit_mle(scheme._record(runs, test), scheme, **options).parameters
-            assert figures == pytest.approx(table.loc[setting.free, ["estimate", "lower", "upper"]], rel=2e-3)
+            table = lc.fit_mle(scheme.record_of(runs, test), scheme, **options).parameters
+            assert figures == pytest.approx(
+                table.loc[scenario.free, ["estimate", "lower", "upper"]], rel=2e-3
+            )
 
 
 def test_coverage_bias_and_duration_are_what_theory_gives():
@@ -120,8 +123,11 @@ def test_with_no_answer_at_all_the_figures_are_missing_and_say_why():
 
 @pytest.mark.parametrize("scheme", SCHEMES, ids=repr)
 def test_every_scheme_runs_with_its_default_targets(scheme):
-    found = lc.study(scheme, prior={"scale": 1}, replications=100, estimates=False, **PARETO).predictions
-    assert (found["et_coverage"] * found["answered"]).sum() / found["answered"].sum() > 0.85
+    options = {"prior": {"scale": 1}, "replications": 2000, "estimates": False}
+    found = lc.study(scheme, **options, **PARETO).predictions
+    coverage = (found["et_coverage"] * found["answered"]).sum() / found["answered"].sum()
+    # Exactly 95% for schemes of ranks, and close to it under the clock. The targets share their tests.
+    assert coverage == pytest.approx(0.95, abs=3 * math.sqrt(0.95 * 0.05 / 2000))
 
 
 def test_a_grid_is_one_table_of_its_cells():

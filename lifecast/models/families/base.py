@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifecast.models.ops import NUMPY, Array, Logs, Ops, Tensor, quiet
 from lifecast.models.priors import Marginal
+from lifecast.numerics.backend import NUMPY, Array, Ops, Tensor, Theta, ignore_float_errors
 
 
 class TailPowers(NamedTuple):
@@ -41,14 +41,14 @@ class Family(ABC):
     """Something to tell the user with every result."""
 
     @abstractmethod
-    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor: ...
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor: ...
 
     @abstractmethod
-    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
+    def log_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
         """The logarithm of dH/dt."""
 
     @abstractmethod
-    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
+    def log_time_at(self, hazard: Array, theta: Theta) -> Array:
         """The inverse of the cumulative hazard."""
 
     @abstractmethod
@@ -58,13 +58,13 @@ class Family(ABC):
         A parameter may be 0 or infinite, which asks for the heaviest tails met on the way there.
         """
 
-    def log_density(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        return self.log_hazard(xp, log_time, logs) - self.cumulative_hazard(xp, log_time, logs)
+    def log_density(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        return self.log_hazard(xp, log_time, theta) - self.cumulative_hazard(xp, log_time, theta)
 
-    def hazard_at(self, ages: Array | float, logs: Logs) -> Array:
+    def hazard_at(self, ages: Array | float, theta: Theta) -> Array:
         """The cumulative hazard at plain ages, which may be 0."""
-        with quiet():
-            return np.where(np.greater(ages, 0), self.cumulative_hazard(NUMPY, np.log(ages), logs), 0)
+        with ignore_float_errors():
+            return np.where(np.greater(ages, 0), self.cumulative_hazard(NUMPY, np.log(ages), theta), 0)
 
     def pooled_age(self, log_times: Array, weights: Array, log_shape: Array) -> Array | None:
         """For each shape, the log-age at which H is the weighted sum of H at these ages, whatever the scale.

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from lifecast.models.families.base import Family, TailPowers
-from lifecast.models.ops import Array, Logs, Ops, Tensor, inverse_softplus
 from lifecast.models.priors import LogNormal, Marginal
+from lifecast.numerics.backend import Array, Ops, Tensor, Theta, inverse_softplus
 
 
 class Burr12(Family):
@@ -18,16 +18,16 @@ class Burr12(Family):
     multiplier = "k"
     caveat = "burr12 has no scale parameter, so its answers depend on the unit of time."
 
-    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_c, log_k = logs
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_c, log_k = theta
         return xp.exp(log_k) * xp.softplus(xp.exp(log_c) * log_time)
 
-    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_c, log_k = logs
+    def log_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_c, log_k = theta
         return log_c + log_k - log_time - xp.softplus(-xp.exp(log_c) * log_time)
 
-    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
-        log_c, log_k = logs
+    def log_time_at(self, hazard: Array, theta: Theta) -> Array:
+        log_c, log_k = theta
         return inverse_softplus(hazard * np.exp(-log_k)) * np.exp(-log_c)
 
     def tail_powers(self, *unscaled: float) -> TailPowers:

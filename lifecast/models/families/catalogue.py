@@ -1,32 +1,14 @@
 """The built-in families, by name."""
 
-from lifecast import validation
+import importlib
+
+from lifecast.models.families import NAMES
 from lifecast.models.families.base import Family
-from lifecast.models.families.burr12 import Burr12
-from lifecast.models.families.exponential import Exponential
-from lifecast.models.families.generalized_inverted_exponential import GeneralizedInvertedExponential
-from lifecast.models.families.inverse_weibull import InverseWeibull
-from lifecast.models.families.inverted_exponential import InvertedExponential
-from lifecast.models.families.loglogistic import Loglogistic
-from lifecast.models.families.lognormal import Lognormal
-from lifecast.models.families.lomax import Lomax
-from lifecast.models.families.pareto import Pareto
-from lifecast.models.families.weibull import Weibull
+from lifecast.support import validation
 
 FAMILIES: dict[str, Family] = {
-    family.name: family
-    for family in (
-        Pareto(),
-        Lomax(),
-        Weibull(),
-        Lognormal(),
-        Loglogistic(),
-        Exponential(),
-        InverseWeibull(),
-        Burr12(),
-        InvertedExponential(),
-        GeneralizedInvertedExponential(),
-    )
+    name: getattr(importlib.import_module(f"{__package__}.{name}"), name.title().replace("_", ""))()
+    for name in NAMES
 }
 
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from lifecast import validation
 from lifecast.errors import InputError
-from lifecast.models.bisection import log_time_where
 from lifecast.models.families.base import Family
 from lifecast.models.families.dual import ALLOWED, Dual
-from lifecast.models.ops import NUMPY, Array, Logs, Ops, Tensor, quiet
 from lifecast.models.priors import Marginal
+from lifecast.numerics.backend import NUMPY, Array, Ops, Tensor, Theta, ignore_float_errors
+from lifecast.numerics.roots import log_time_where
+from lifecast.support import validation
 
 
 class _Custom(Family):
@@ -26,16 +26,16 @@ class _Custom(Family):
     ) -> None:
         self.name, self._formula, self.parameters, self._prior = name, formula, parameters, prior
 
-    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        return self._apply(Dual(xp, xp.exp(log_time)), logs).value
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        return self._apply(Dual(xp, xp.exp(log_time)), theta).value
 
-    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        return xp.log(self._apply(Dual(xp, xp.exp(log_time), 1.0), logs).slope)
+    def log_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        return xp.log(self._apply(Dual(xp, xp.exp(log_time), 1.0), theta).slope)
 
-    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
-        shape = np.broadcast_shapes(np.shape(hazard), *map(np.shape, logs))
+    def log_time_at(self, hazard: Array, theta: Theta) -> Array:
+        shape = np.broadcast_shapes(np.shape(hazard), *map(np.shape, theta))
         return log_time_where(
-            lambda log_time: ~(self.cumulative_hazard(NUMPY, log_time, logs) < hazard), shape
+            lambda log_time: ~(self.cumulative_hazard(NUMPY, log_time, theta) < hazard), shape
         )
 
     def tail_powers(self, *unscaled: float) -> None:
@@ -44,8 +44,8 @@ class _Custom(Family):
     def default_prior(self) -> Mapping[str, Marginal]:
         return self._prior
 
-    def _apply(self, time: Dual, logs: Logs) -> Dual:
-        return self._formula(time, *(Dual(time.xp, time.xp.exp(log_value)) for log_value in logs))
+    def _apply(self, time: Dual, theta: Theta) -> Dual:
+        return self._formula(time, *(Dual(time.xp, time.xp.exp(log_value)) for log_value in theta))
 
 
 def define_family(
@@ -68,24 +68,25 @@ def define_family(
     )
     if not 1 <= len(parameters) <= 2:
         raise InputError(
-            f"The cumulative hazard of {name} takes {len(parameters)} parameters. "
-            "Pass a function of time and one or two parameters, such as lambda t, scale: t / scale."
+            f"The cumulative hazard of {name} takes {len(parameters)} parameters.",
+            "Pass a function of time and one or two parameters, such as lambda t, scale: t / scale.",
         )
     for key in prior or {}:
         validation.choice(key, parameters, f"{name} prior key")
     family = _Custom(str(name), cumulative_hazard, parameters, dict(prior or {}))
     log_times, ones = np.array([-math.inf, -1, 0, 1]), [0.0] * len(parameters)
     try:
-        with quiet():
+        with ignore_float_errors():
             hazard = family.cumulative_hazard(NUMPY, log_times, ones)
             log_hazard = family.log_hazard(NUMPY, log_times[1:], ones)
     except (TypeError, AttributeError) as error:
         raise InputError(
-            f"The cumulative hazard of {name} failed ({error}). Write it with {ALLOWED}."
+            f"The cumulative hazard of {name} failed ({error}).", f"Write it with {ALLOWED}."
         ) from error
     if abs(hazard[0]) > 1e-12 or not np.isfinite(log_hazard).all():
         raise InputError(
             f"With its parameters at 1, the cumulative hazard of {name} is {hazard.round(4).tolist()} at "
-            "times 0, 1/e, 1 and e. It must start at 0 and rise: pass -log S, not S or the hazard rate."
+            "times 0, 1/e, 1 and e.",
+            "It must start at 0 and rise: pass -log S, not S or the hazard rate.",
         )
     return family

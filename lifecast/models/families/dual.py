@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lifecast.errors import InputError
-from lifecast.models.ops import Ops, Tensor
+from lifecast.numerics.backend import Ops, Tensor
 
 # For each function: its value, then its derivative by each argument, given the value and the arguments.
 _RULES: dict[str, tuple[Callable[..., Tensor], ...]] = {
@@ -33,7 +33,7 @@ class Dual(np.lib.mixins.NDArrayOperatorsMixin):
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> "Dual":
         if ufunc.__name__ not in _RULES or method != "__call__":
-            raise InputError(f"The cumulative hazard uses {ufunc.__name__}. Write it with {ALLOWED}.")
+            raise InputError(f"The cumulative hazard uses {ufunc.__name__}.", f"Write it with {ALLOWED}.")
         function, *derivatives = _RULES[ufunc.__name__]
         values = [x.value if isinstance(x, Dual) else np.float64(x) for x in inputs]
         value = function(self.xp, *values)

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from lifecast.models.families.base import Family, TailPowers
-from lifecast.models.ops import Array, Logs, Ops, Tensor
+from lifecast.numerics.backend import Array, Ops, Tensor, Theta
 
 
 class Exponential(Family):
@@ -16,14 +16,14 @@ class Exponential(Family):
     parameters = ("scale",)
     can_fail_at_zero = True
 
-    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        return xp.exp(log_time - logs[0])
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        return xp.exp(log_time - theta[0])
 
-    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        return -logs[0]
+    def log_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        return -theta[0]
 
-    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
-        return logs[0] + np.log(hazard)
+    def log_time_at(self, hazard: Array, theta: Theta) -> Array:
+        return theta[0] + np.log(hazard)
 
     def tail_powers(self, *unscaled: float) -> TailPowers:
         return TailPowers(early=1.0, late=math.inf)

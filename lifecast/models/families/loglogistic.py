@@ -6,22 +6,22 @@ This is ``scipy.stats.fisk(shape, scale=scale)``. log t is logistic, with scale 
 import numpy as np
 
 from lifecast.models.families.base import Family, TailPowers
-from lifecast.models.ops import Array, Logs, Ops, Tensor, inverse_softplus
+from lifecast.numerics.backend import Array, Ops, Tensor, Theta, inverse_softplus
 
 
 class Loglogistic(Family):
     name = "loglogistic"
 
-    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_shape, log_scale = logs
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_shape, log_scale = theta
         return xp.softplus(xp.exp(log_shape) * (log_time - log_scale))
 
-    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_shape, log_scale = logs
+    def log_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_shape, log_scale = theta
         return log_shape - log_time - xp.softplus(xp.exp(log_shape) * (log_scale - log_time))
 
-    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
-        log_shape, log_scale = logs
+    def log_time_at(self, hazard: Array, theta: Theta) -> Array:
+        log_shape, log_scale = theta
         return log_scale + inverse_softplus(hazard) * np.exp(-log_shape)
 
     def tail_powers(self, *unscaled: float) -> TailPowers:

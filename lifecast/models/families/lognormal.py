@@ -9,26 +9,26 @@ import numpy as np
 from scipy import special
 
 from lifecast.models.families.base import Family, TailPowers
-from lifecast.models.ops import Array, Logs, Ops, Tensor
+from lifecast.numerics.backend import Array, Ops, Tensor, Theta
 
 
 class Lognormal(Family):
     name = "lognormal"
 
-    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_shape, log_scale = logs
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_shape, log_scale = theta
         return -xp.log_ndtr((log_scale - log_time) * xp.exp(-log_shape))
 
-    def log_density(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_shape, log_scale = logs
+    def log_density(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_shape, log_scale = theta
         z = (log_time - log_scale) * xp.exp(-log_shape)
         return -(z**2) / 2 - log_time - (log_shape + math.log(2 * math.pi) / 2)
 
-    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        return self.log_density(xp, log_time, logs) + self.cumulative_hazard(xp, log_time, logs)
+    def log_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        return self.log_density(xp, log_time, theta) + self.cumulative_hazard(xp, log_time, theta)
 
-    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
-        log_shape, log_scale = logs
+    def log_time_at(self, hazard: Array, theta: Theta) -> Array:
+        log_shape, log_scale = theta
         return log_scale - np.exp(log_shape) * special.ndtri_exp(-hazard)
 
     def tail_powers(self, *unscaled: float) -> TailPowers:

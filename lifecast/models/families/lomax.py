@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from lifecast.models.families.base import Family, TailPowers
-from lifecast.models.ops import Array, Logs, Ops, Tensor, inverse_softplus
 from lifecast.models.priors import LogNormal, Marginal
+from lifecast.numerics.backend import Array, Ops, Tensor, Theta, inverse_softplus
 
 
 class Lomax(Family):
@@ -18,18 +18,18 @@ class Lomax(Family):
     multiplier = "shape"
     large_shape_limit = "exponential"
 
-    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_shape, log_scale = logs
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_shape, log_scale = theta
         return xp.exp(log_shape) * xp.softplus(log_time - log_scale)
 
-    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_shape, log_scale = logs
+    def log_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_shape, log_scale = theta
         # log(t + scale), in the form that keeps its digits however small either is.
         larger, smaller = xp.maximum(log_time, log_scale), xp.minimum(log_time, log_scale)
         return log_shape - larger - xp.softplus(smaller - larger)
 
-    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
-        log_shape, log_scale = logs
+    def log_time_at(self, hazard: Array, theta: Theta) -> Array:
+        log_shape, log_scale = theta
         return log_scale + inverse_softplus(hazard * np.exp(-log_shape))
 
     def tail_powers(self, *unscaled: float) -> TailPowers:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from lifecast.models.families.base import Family, TailPowers
-from lifecast.models.ops import Array, Logs, Ops, Tensor
+from lifecast.numerics.backend import Array, Ops, Tensor, Theta
 
 
 class Pareto(Family):
@@ -16,16 +16,16 @@ class Pareto(Family):
     starts_at_scale = True
     multiplier = "shape"
 
-    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_shape, log_scale = logs
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_shape, log_scale = theta
         return xp.exp(log_shape) * xp.maximum(log_time - log_scale, 0.0)
 
-    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_shape, log_scale = logs
+    def log_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_shape, log_scale = theta
         return xp.where(log_time >= log_scale, log_shape - log_time, -math.inf)
 
-    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
-        log_shape, log_scale = logs
+    def log_time_at(self, hazard: Array, theta: Theta) -> Array:
+        log_shape, log_scale = theta
         return log_scale + hazard * np.exp(-log_shape)
 
     def tail_powers(self, *unscaled: float) -> TailPowers:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lifecast.models.ops import NUMPY, Array, Ops, Tensor
+from lifecast.numerics.backend import NUMPY, Array, Ops, Tensor
 
 _TINY_LOG = -36.0  # below this, 1 - exp(-r) equals r to the last digit
 
@@ -13,7 +13,7 @@ def hazard_from(xp: Ops, log_r: Tensor) -> Tensor:
     return -xp.where(log_r < _TINY_LOG, log_r, xp.log1mexp(-r))
 
 
-def log_pace_from(xp: Ops, log_r: Tensor) -> Tensor:
+def log_slope_from(xp: Ops, log_r: Tensor) -> Tensor:
     """The logarithm of the rate at which that hazard grows as log r falls."""
     return log_r + hazard_from(xp, log_r) - xp.exp(log_r)
 

@@ -8,22 +8,22 @@ import math
 import numpy as np
 
 from lifecast.models.families.base import Family, TailPowers
-from lifecast.models.ops import Array, Logs, Ops, Tensor
+from lifecast.numerics.backend import Array, Ops, Tensor, Theta
 
 
 class Weibull(Family):
     name = "weibull"
 
-    def cumulative_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_shape, log_scale = logs
+    def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_shape, log_scale = theta
         return xp.exp(xp.exp(log_shape) * (log_time - log_scale))
 
-    def log_hazard(self, xp: Ops, log_time: Tensor, logs: Logs) -> Tensor:
-        log_shape, log_scale = logs
+    def log_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
+        log_shape, log_scale = theta
         return xp.exp(log_shape) * (log_time - log_scale) + log_shape - log_time
 
-    def log_time_at(self, hazard: Array, logs: Logs) -> Array:
-        log_shape, log_scale = logs
+    def log_time_at(self, hazard: Array, theta: Theta) -> Array:
+        log_shape, log_scale = theta
         return log_scale + np.log(hazard) * np.exp(-log_shape)
 
     def pooled_age(self, log_times: Array, weights: Array, log_shape: Array) -> Array:

@@ -3,9 +3,8 @@
 import numpy as np
 from scipy import special
 
-from lifecast.models.framing import Index
-from lifecast.models.ops import Array, quiet
-from lifecast.prediction.hazard_laws import Ordinary
+from lifecast.numerics.backend import Array, Index, ignore_float_errors
+from lifecast.prediction.conditional.order_statistics import Ordinary
 from lifecast.studies.batch.limits import solve
 from lifecast.studies.batch.posterior import Posteriors
 from lifecast.studies.batch.tabulated import Tabulated, tabulate
@@ -17,13 +16,13 @@ _MOST_DRIFT = 5e-3  # in a quantile's logarithm, by a bound several times its er
 
 def posterior_mean(posteriors: Posteriors, name: str) -> Array:
     """NaN where the grid does not hold all of it."""
-    with quiet():
-        values = np.exp(posteriors.logs[posteriors.model.family.parameters.index(name)])
-        if name == "scale" and (wall := posteriors.wall):
+    with ignore_float_errors():
+        values = np.exp(posteriors.theta[posteriors.log_posterior.family.parameters.index(name)])
+        if name == "scale" and (scale_bound := posteriors.scale_bound):
             rest, early, rate = (
-                (wall.units - wall.early)[:, None],
-                wall.early[:, None],
-                np.exp(-posteriors.logs[0]),
+                (scale_bound.units - scale_bound.early)[:, None],
+                scale_bound.early[:, None],
+                np.exp(-posteriors.theta[0]),
             )
             values = values * np.exp(special.betaln(rest + rate, early + 1) - special.betaln(rest, early + 1))
         terms = values * posteriors.weights
@@ -36,26 +35,29 @@ def posterior_mean(posteriors: Posteriors, name: str) -> Array:
 
 def posterior_quantiles(posteriors: Posteriors, name: str, chances: list[float]) -> Array:
     """By test and chance."""
-    if name == "scale" and (wall := posteriors.wall):
-        found, walls = np.empty((len(wall.units), len(chances))), np.transpose(wall)
-        for size, early in np.unique(walls, axis=0):
-            tests = np.flatnonzero((walls == (size, early)).all(axis=1))
-            found[tests] = _below_wall(
+    if name == "scale" and (scale_bound := posteriors.scale_bound):
+        found, scale_bounds = np.empty((len(scale_bound.units), len(chances))), np.transpose(scale_bound)
+        for size, early in np.unique(scale_bounds, axis=0):
+            tests = np.flatnonzero((scale_bounds == (size, early)).all(axis=1))
+            found[tests] = _below_bound(
                 posteriors, tests, tabulate(None, Ordinary(size, int(early) + 1)), chances
             )
         return found
     size = posteriors.shape[0]
     nodes, weights = (
         values.reshape(len(values), -1, size)
-        for values in (posteriors.logs[posteriors.model.family.parameters.index(name)], posteriors.weights)
+        for values in (
+            posteriors.theta[posteriors.log_posterior.family.parameters.index(name)],
+            posteriors.weights,
+        )
     )
-    if len(posteriors.shape) == 2 and name == posteriors.model.free[0]:
+    if len(posteriors.shape) == 2 and name == posteriors.log_posterior.free[0]:
         nodes, weights = nodes[:, None, :, 0], weights.sum(axis=2)[:, None]
     return _on_lines(nodes, weights, chances)
 
 
-def _below_wall(posteriors: Posteriors, tests: Index, table: Tabulated, chances: list[float]) -> Array:
-    shape, weights = np.exp(posteriors.logs[0][tests]), posteriors.weights[tests]
+def _below_bound(posteriors: Posteriors, tests: Index, table: Tabulated, chances: list[float]) -> Array:
+    shape, weights = np.exp(posteriors.theta[0][tests]), posteriors.weights[tests]
 
     def curve(rows: Index, positions: Array) -> tuple[Array, Array]:
         hazard = -shape[rows] * np.exp(-positions)[:, None]
@@ -67,7 +69,7 @@ def _below_wall(posteriors: Posteriors, tests: Index, table: Tabulated, chances:
         solve(curve, rows, special.logit(chance), np.log(typical / -table.quantile(np.array(chance))))[0]
         for chance in chances
     ]
-    return np.exp(posteriors.logs[1][tests, :1] - np.exp(-np.transpose(positions)))
+    return np.exp(posteriors.theta[1][tests, :1] - np.exp(-np.transpose(positions)))
 
 
 def _on_lines(nodes: Array, weights: Array, chances: list[float]) -> Array:
@@ -89,7 +91,7 @@ def _on_lines(nodes: Array, weights: Array, chances: list[float]) -> Array:
             axis=1
         )
 
-    with quiet():
+    with ignore_float_errors():
         mean = (weights * nodes).sum(axis=(1, 2))
         spread = np.sqrt((weights * (nodes - mean[:, None, None]) ** 2).sum(axis=(1, 2)))
         starts = [mean + spread * special.ndtri(chance) for chance in chances]

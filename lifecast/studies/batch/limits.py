@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from lifecast.models.framing import Index
-from lifecast.models.ops import Array, quiet
-from lifecast.prediction.limits import interval_log_odds
+from lifecast.numerics.backend import Array, Index, ignore_float_errors
+from lifecast.prediction.intervals import interval_log_odds
 
 Curve = Callable[[Index, Array], tuple[Array, Array]]
 """For some of the distributions, each at one position: the CDF and its derivative."""
@@ -33,7 +32,7 @@ def solve(
         if not len(going):
             break
         here = position[going]
-        with quiet():
+        with ignore_float_errors():
             cdf, density = curve(rows[going], here)
             miss = special.logit(cdf.clip(0, 1)) - wanted[going]
             slope[going] = density / (cdf * (1 - cdf))
@@ -67,13 +66,13 @@ class Intervals:
             candidates.append(np.array([self._moved(0, rows, -special.logit(level))[0], infinite]))
         balanced = self._slide(rows)
         candidates += [np.where(balanced, self._positions, equal_tailed)]
-        with quiet():
+        with ignore_float_errors():
             lengths = [np.diff(self.time(rows, ends), axis=0)[0] for ends in candidates]
         return equal_tailed, np.choose(np.argmin(lengths, axis=0), candidates)
 
     def time(self, rows: Index, positions: Array) -> Array:
         low, high = self._low[rows], self._high[rows]
-        with quiet():
+        with ignore_float_errors():
             return low + (
                 np.exp(positions) if np.isinf(high).all() else (high - low) * special.expit(positions)
             )
@@ -88,7 +87,7 @@ class Intervals:
     def _moved(
         self, end: int, rows: Index, log_odds: Array | float, tolerance: float = _TOLERANCE
     ) -> tuple[Array, Array]:
-        with quiet():
+        with ignore_float_errors():
             shift = (log_odds - self._odds[end, rows]) / self._slopes[end, rows]
         return solve(self._curve, rows, log_odds, self._positions[end, rows] + shift, tolerance)
 
@@ -99,7 +98,7 @@ class Intervals:
                 self._positions[end, rows], self._slopes[end, rows] = self._moved(end, rows, odds, tolerance)
                 self._odds[end, rows] = odds
         odds = self._odds[:, rows]
-        with quiet():
+        with ignore_float_errors():
             lower, upper = np.log(
                 self._slopes[:, rows] * special.expit(odds) * special.expit(-odds)
             ) - self.log_stride(rows, self._positions[:, rows])

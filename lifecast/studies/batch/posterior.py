@@ -7,20 +7,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lifecast.models.framing import Frame, Index, frame
+from lifecast.models.batch_likelihood import first_failures, stacked_likelihood
 from lifecast.models.likelihood import Rows
-from lifecast.models.model import Model
-from lifecast.models.ops import NUMPY, Array, Logs, quiet
+from lifecast.models.log_posterior import LogPosterior
 from lifecast.models.prior_density import log_prior
-from lifecast.models.stacked import first_failures, stacked_likelihood
+from lifecast.numerics.backend import NUMPY, Array, Index, Theta, ignore_float_errors
+from lifecast.numerics.bracketing import Bracket, bracket_mass
 
 LogDensity = Callable[[Index, Array], Array]
 _SEARCH_SIZE = 13
 _WIDEST = 60.0
 
 
-class Wall(NamedTuple):
-    """Pareto's unknown scale, integrated out. Whatever the shape, shape * log(wall / scale) is
+class IntegratedScale(NamedTuple):
+    """Pareto's unknown scale, integrated out. Whatever the shape, shape * log(bound / scale) is
     distributed as failure number `early` + 1 among `units` unit exponentials."""
 
     units: Array
@@ -29,23 +29,23 @@ class Wall(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Posteriors:
-    model: Model
-    logs: Logs
-    """Each is indexed by test and node. A scale that was integrated out stands at its wall."""
+    log_posterior: LogPosterior
+    theta: Theta
+    """Each is indexed by test and node. A scale that was integrated out stands at its bound."""
     weights: Array
     """By test and node. They are NaN where the grid cannot serve."""
     shape: tuple[int, ...]
     """Of one grid: the number of nodes along each parameter that it covers."""
     depth: float
     """The grids leave out what lies this many log units below the peak."""
-    wall: Wall | None = None
+    scale_bound: IntegratedScale | None = None
 
     def spread(self, tests: Index, values: Array) -> Array:
         """How far the average moves when every other node is left out: far more than its error."""
         weights = self.weights[tests]
         average = np.einsum("tn,tn->t", weights, values)
         moves = [np.zeros(len(tests))]
-        with quiet():
+        with ignore_float_errors():
             for position in np.indices(self.shape).reshape(len(self.shape), weights.shape[1]):
                 kept = weights[:, position % 2 == 0]
                 moves.append(
@@ -54,65 +54,67 @@ class Posteriors:
         return np.abs(moves).max(axis=0)
 
 
-def posteriors(model: Model, rows: Rows, tests: Index, near: Array, size: int, depth: float) -> Posteriors:
+def posteriors(
+    log_posterior: LogPosterior, rows: Rows, tests: Index, near: Array, size: int, depth: float
+) -> Posteriors:
     """`near` is where the search for the free log-parameters starts, and `size` the nodes along each."""
-    if model.has_wall:
-        return _under_wall(model, rows, tests, near, size, depth)
-    likelihood = stacked_likelihood(model, rows)
+    if log_posterior.has_free_threshold:
+        return _scale_integrated_out(log_posterior, rows, tests, near, size, depth)
+    likelihood = stacked_likelihood(log_posterior, rows)
 
     def log_density(chosen: Index, *free: Array) -> Array:
         points = np.stack(np.broadcast_arrays(*free), axis=-1).swapaxes(0, 1)
-        return _with_prior(model, likelihood(tests[chosen], points).T, model.complete(*free))
+        return _with_prior(log_posterior, likelihood(tests[chosen], points).T, log_posterior.complete(*free))
 
     free, heights = _grid(log_density, len(tests), near, size, depth)
-    for name, nodes in zip(model.free, free, strict=True):
-        heights[nodes.max(axis=1) > model.ceilings[name]] = np.nan
+    for name, nodes in zip(log_posterior.free, free, strict=True):
+        heights[nodes.max(axis=1) > log_posterior.upper_bounds[name]] = np.nan
         if name != "scale":  # a density that reaches so far may have been ended only by overflow
             heights[np.ptp(nodes, axis=1) > _WIDEST] = np.nan
-    logs = np.broadcast_arrays(*model.complete(*free), heights)[:-1]
-    return Posteriors(model, logs, _normalised(heights), (size,) * len(free), depth)
+    theta = np.broadcast_arrays(*log_posterior.complete(*free), heights)[:-1]
+    return Posteriors(log_posterior, theta, _normalised(heights), (size,) * len(free), depth)
 
 
-def _under_wall(model: Model, rows: Rows, tests: Index, near: Array, size: int, depth: float) -> Posteriors:
-    kernel, known_shape = model.prior.kernels["scale"], model.prior.known.get("shape")
-    walls = np.minimum(first_failures(rows), np.log(kernel.upper))
+def _scale_integrated_out(
+    log_posterior: LogPosterior, rows: Rows, tests: Index, near: Array, size: int, depth: float
+) -> Posteriors:
+    kernel, known_shape = log_posterior.prior.kernels["scale"], log_posterior.prior.known.get("shape")
+    scale_bounds = np.minimum(first_failures(rows), np.log(kernel.upper))
     unseen = rows["failed_unseen"]
     early = unseen.weight * np.isinf(unseen.log_start)
     later = {**rows, "failed_unseen": unseen._replace(weight=unseen.weight - early)}
-    likelihood = stacked_likelihood(model, later)
+    likelihood = stacked_likelihood(log_posterior, later)
 
     def log_density(chosen: Index, log_shape: Array) -> Array:
-        logs = np.broadcast_arrays(log_shape, walls[tests[chosen], None])
+        theta = np.broadcast_arrays(log_shape, scale_bounds[tests[chosen], None])
         return (
-            _with_prior(model, likelihood(tests[chosen], np.stack(logs, -1).swapaxes(0, 1)).T, logs)
+            _with_prior(log_posterior, likelihood(tests[chosen], np.stack(theta, -1).swapaxes(0, 1)).T, theta)
             - log_shape
         )
 
     free, heights = _grid(log_density, len(tests), near[:-1], size, depth)
-    conjugate = np.isfinite(walls) & (
-        not kernel.rate and not kernel.precision and bool(known_shape or not kernel.power)
-    )
-    conjugate &= ~((early > 0) & (unseen.log_time != walls[:, None])).any(axis=1)
+    conjugate = np.isfinite(scale_bounds) & log_posterior.prior.is_conjugate_for_threshold
+    conjugate &= ~((early > 0) & (unseen.log_time != scale_bounds[:, None])).any(axis=1)
     for part in later.values():
-        conjugate &= ~((part.weight > 0) & (part.log_start < walls[:, None])).any(axis=1)
+        conjugate &= ~((part.weight > 0) & (part.log_start < scale_bounds[:, None])).any(axis=1)
     heights[~conjugate[tests]] = np.nan
     for nodes in free:
-        heights[nodes.max(axis=1) > model.ceilings["shape"]] = np.nan
+        heights[nodes.max(axis=1) > log_posterior.upper_bounds["shape"]] = np.nan
     units = np.hstack([part.weight for part in rows.values()]).sum(axis=1)
-    units = units + (kernel.power / known_shape if known_shape else model.prior.link.weight)
-    logs = np.broadcast_arrays(*model.complete(*free, walls[tests, None]), heights)[:-1]
-    wall = Wall(units[tests], early.sum(axis=1)[tests])
-    return Posteriors(model, logs, _normalised(heights), (size,) * len(free), depth, wall)
+    units = units + (kernel.power / known_shape if known_shape else log_posterior.prior.coupling.weight)
+    theta = np.broadcast_arrays(*log_posterior.complete(*free, scale_bounds[tests, None]), heights)[:-1]
+    scale_bound = IntegratedScale(units[tests], early.sum(axis=1)[tests])
+    return Posteriors(log_posterior, theta, _normalised(heights), (size,) * len(free), depth, scale_bound)
 
 
-def _with_prior(model: Model, log_likelihood: Array, logs: Logs) -> Array:
-    with quiet():
-        total = log_likelihood + log_prior(NUMPY, model.prior.constants, logs)
+def _with_prior(log_posterior: LogPosterior, log_likelihood: Array, theta: Theta) -> Array:
+    with ignore_float_errors():
+        total = log_likelihood + log_prior(NUMPY, log_posterior.prior.constants, theta)
     return np.where(total < np.inf, total, -np.inf)
 
 
 def _normalised(heights: Array) -> Array:
-    with quiet():
+    with ignore_float_errors():
         weights = np.exp(heights - heights.max(axis=1, keepdims=True))
         return weights / weights.sum(axis=1, keepdims=True)
 
@@ -145,14 +147,14 @@ def _grid(
 
 def _line(log_density: LogDensity, rows: int, near: float, size: int, depth: float) -> tuple[Array, Array]:
     nodes, settled = _nodes(log_density, rows, near, size, depth)
-    with quiet():
+    with ignore_float_errors():
         heights = log_density(np.arange(rows), nodes) + np.log(nodes[:, 1:2] - nodes[:, :1])
     return nodes, np.where(settled[:, None], heights, np.nan)
 
 
-def _search(log_density: LogDensity, rows: int, near: float, depth: float) -> Frame:
+def _search(log_density: LogDensity, rows: int, near: float, depth: float) -> Bracket:
     low, high = np.full(rows, near - 2.5), np.full(rows, near + 2.0)
-    return frame(log_density, low, high, depth=depth, size=_SEARCH_SIZE)
+    return bracket_mass(log_density, low, high, depth=depth, size=_SEARCH_SIZE)
 
 
 def _nodes(
@@ -161,7 +163,7 @@ def _nodes(
     """Even nodes from where each density rises within `depth` of its peak to where it falls below again."""
     points, heights, settled = _search(log_density, rows, near, depth)
     ends = []
-    with quiet():
+    with ignore_float_errors():
         # For a normal density this is linear on either side of the peak.
         excess = np.sqrt(heights.max(axis=1, keepdims=True) - heights) - np.sqrt(depth)
         for side in (slice(None), slice(None, None, -1)):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from lifecast.models.framing import Index
-from lifecast.models.ops import NUMPY, Array, quiet
-from lifecast.prediction.hazard_laws import HazardLaw, Ordinary
-from lifecast.prediction.time_laws import given_failure_by_end
+from lifecast.numerics.backend import NUMPY, Array, Index, ignore_float_errors
+from lifecast.prediction.conditional.order_statistics import ExponentialOrder, Ordinary
+from lifecast.prediction.conditional.times import given_failure_by_end, hazard_within_gap
+from lifecast.prediction.intervals import shortest_run
 from lifecast.studies.batch.limits import Intervals
 from lifecast.studies.batch.posterior import Posteriors
 from lifecast.studies.batch.tabulated import Tabulated, tabulate
@@ -27,32 +27,37 @@ class Units(NamedTuple):
     end: Array
 
 
-def time_limits(posteriors: Posteriors, units: Units, law: HazardLaw, level: float) -> Array:
-    """The ET and HPD limits of the failure with this law, by test. They are NaN where the grid fails."""
-    if posteriors.wall is None or units.start.all():
-        return _limits(posteriors, units, tabulate(law), level, from_wall=False)
-    limits, walls = np.full((len(units.tests), 4), np.nan), np.transpose(posteriors.wall)[units.tests]
-    for size, early in np.unique(walls, axis=0):
-        chosen = (walls == (size, early)).all(axis=1)
+def time_limits(posteriors: Posteriors, units: Units, order: ExponentialOrder, level: float) -> Array:
+    """The ET and HPD limits of this failure, by test. They are NaN where the grid fails."""
+    if posteriors.scale_bound is None or units.start.all():
+        return _limits(posteriors, units, tabulate(order), level, from_bound=False)
+    limits, scale_bounds = (
+        np.full((len(units.tests), 4), np.nan),
+        np.transpose(posteriors.scale_bound)[units.tests],
+    )
+    for size, early in np.unique(scale_bounds, axis=0):
+        chosen = (scale_bounds == (size, early)).all(axis=1)
         if np.isinf(units.end).all():
-            table = tabulate(law, Ordinary(size, int(early) + 1))
-        else:  # among those that failed before the wall, so the later spacings lie between it and the wall
-            table = tabulate(None, Ordinary(size - law.rank, int(early) + 1 - law.rank))
-        limits[chosen] = _limits(posteriors, Units(*(x[chosen] for x in units)), table, level, from_wall=True)
+            table = tabulate(order, Ordinary(size, int(early) + 1))
+        else:  # among those that failed before the bound, so the later spacings lie between it and the bound
+            table = tabulate(None, Ordinary(size - order.rank, int(early) + 1 - order.rank))
+        limits[chosen] = _limits(
+            posteriors, Units(*(x[chosen] for x in units)), table, level, from_bound=True
+        )
     return limits
 
 
-def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float, from_wall: bool) -> Array:
-    logs, weights = [values[units.tests] for values in posteriors.logs], posteriors.weights[units.tests]
-    low, rows = np.maximum(units.start, posteriors.model.earliest_failure), np.arange(len(weights))
-    hazard_at, time_at = _from_wall(logs) if from_wall else _from_start(posteriors, logs, units)
+def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float, from_bound: bool) -> Array:
+    theta, weights = [values[units.tests] for values in posteriors.theta], posteriors.weights[units.tests]
+    low, rows = np.maximum(units.start, posteriors.log_posterior.earliest_failure), np.arange(len(weights))
+    hazard_at, time_at = _from_bound(theta) if from_bound else _from_start(posteriors, theta, units)
 
     def conditional(chosen: Index, positions: Array) -> tuple[Array, Array]:
         log_time = np.log(intervals.time(chosen, positions))
-        hazard, pace = hazard_at(chosen, log_time[:, None])
+        hazard, dh_dlogt = hazard_at(chosen, log_time[:, None])
         cdf, density = table.evaluate(hazard)
         stride = np.exp(intervals.log_stride(chosen, positions) - log_time)
-        return cdf, np.where(density > 0, density * pace, 0) * stride[:, None]
+        return cdf, np.where(density > 0, density * dh_dlogt, 0) * stride[:, None]
 
     def curve(chosen: Index, positions: Array) -> tuple[Array, Array]:
         cdf, density = (np.einsum("tn,tn->t", weights[chosen], x) for x in conditional(chosen, positions))
@@ -64,7 +69,7 @@ def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float
         return np.log(times - low) - np.where(bounded, np.log(units.end - times), 0)
 
     intervals = Intervals(curve, low, units.end, level)
-    with quiet():
+    with ignore_float_errors():
         equal_tailed, shortest = intervals.find(guess)
         (at_lower, _), (at_upper, density) = (conditional(rows, x) for x in equal_tailed)
         spread = np.maximum(*(posteriors.spread(units.tests, cdf) for cdf in (at_lower, at_upper)))
@@ -77,34 +82,36 @@ def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float
 
 
 _Scale = tuple[Callable[[Index, Array], tuple[Array, Array]], Callable[[Array, Index], Array]]
-"""From log-times to the law's own scale and its pace, at every node; and back, at one node of each test."""
+"""From log-times to H and dH/dlog t, at every node; and back, at one node of each test."""
 
 
-def _from_wall(logs: list[Array]) -> _Scale:
-    shape, wall = np.exp(logs[0]), logs[1][:, :1]
+def _from_bound(theta: list[Array]) -> _Scale:
+    shape, scale_bound = np.exp(theta[0]), theta[1][:, :1]
     return (
-        lambda rows, log_time: (shape[rows] * (log_time - wall[rows]), shape[rows]),
-        lambda hazard, nodes: np.exp(wall[:, 0] + hazard / shape[np.arange(len(nodes)), nodes]),
+        lambda rows, log_time: (shape[rows] * (log_time - scale_bound[rows]), shape[rows]),
+        lambda hazard, nodes: np.exp(scale_bound[:, 0] + hazard / shape[np.arange(len(nodes)), nodes]),
     )
 
 
-def _from_start(posteriors: Posteriors, logs: list[Array], units: Units) -> _Scale:
-    family, in_gap = posteriors.model.family, np.isfinite(units.end).all()
-    before, by_end = (family.hazard_at(ages[:, None], logs) for ages in (units.start, units.end))
+def _from_start(posteriors: Posteriors, theta: list[Array], units: Units) -> _Scale:
+    family, in_gap = posteriors.log_posterior.family, np.isfinite(units.end).all()
+    before, by_end = (family.hazard_at(ages[:, None], theta) for ages in (units.start, units.end))
 
     def hazard_at(rows: Index, log_time: Array) -> tuple[Array, Array]:
-        nodes = [values[rows] for values in logs]
+        nodes = [values[rows] for values in theta]
         now = family.cumulative_hazard(NUMPY, log_time, nodes)
-        hazard, pace = now - before[rows], np.exp(family.log_hazard(NUMPY, log_time, nodes) + log_time)
+        hazard, dh_dlogt = now - before[rows], np.exp(family.log_hazard(NUMPY, log_time, nodes) + log_time)
         return (
-            given_failure_by_end(hazard, pace, np.fmax(by_end[rows] - now, 0)) if in_gap else (hazard, pace)
+            given_failure_by_end(hazard, dh_dlogt, np.fmax(by_end[rows] - now, 0))
+            if in_gap
+            else (hazard, dh_dlogt)
         )
 
     def time_at(hazard: Array, nodes: Index) -> Array:
         at = np.arange(len(nodes)), nodes
         if in_gap:
-            hazard = -np.log1p(-np.expm1(-hazard) * np.expm1(before[at] - by_end[at]))
-        return np.exp(family.log_time_at(before[at] + hazard, [values[at] for values in logs]))
+            hazard = hazard_within_gap(hazard, by_end[at] - before[at])
+        return np.exp(family.log_time_at(before[at] + hazard, [values[at] for values in theta]))
 
     return hazard_at, time_at
 
@@ -113,11 +120,11 @@ def count_limits(posteriors: Posteriors, units: Units, size: int, level: float) 
     """The ET and HPD limits on how many of `size` units fail by `end`, by test."""
     if size > _MOST_COUNTED:
         return np.full((len(units.tests), 4), np.nan)
-    logs, weights = [values[units.tests] for values in posteriors.logs], posteriors.weights[units.tests]
+    theta, weights = [values[units.tests] for values in posteriors.theta], posteriors.weights[units.tests]
     counts, tail = np.arange(size + 1), (1 - level) / 2
-    with quiet():
+    with ignore_float_errors():
         before, after = (
-            posteriors.model.family.hazard_at(x[:, None], logs) for x in (units.start, units.end)
+            posteriors.log_posterior.family.hazard_at(x[:, None], theta) for x in (units.start, units.end)
         )
         exposure = np.fmin(after - before, 700).clip(1e-300)
         log_odds = np.log(np.expm1(exposure))
@@ -129,8 +136,7 @@ def count_limits(posteriors: Posteriors, units: Units, size: int, level: float) 
         spread = np.maximum(spread, posteriors.spread(units.tests, given))
     limits = np.full((len(weights), 4), np.nan)
     limits[:, :2] = np.transpose([(cdf[:, 1:] < chance).sum(axis=1) for chance in (tail, 1 - tail)])
-    for width in counts[::-1] + 1:  # of the shortest runs that hold the level, the one that holds most
-        held = cdf[:, width:] - cdf[:, :-width]
-        enough = held.max(axis=1) >= level
-        limits[enough, 2:] = held.argmax(axis=1)[enough, None] + [0, width - 1]
+    ends = np.array([np.searchsorted(row, row[:-1] + level) for row in cdf])  # one past each run's last count
+    held = np.take_along_axis(cdf, ends.clip(max=size + 1), axis=1) - cdf[:, :-1]
+    limits[:, 2:] = np.transpose(shortest_run(counts, np.where(ends > size + 1, np.inf, ends - 1), held))
     return np.where(spread[:, None] <= _ROUGHEST * tail, limits, np.nan)

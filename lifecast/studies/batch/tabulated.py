@@ -1,11 +1,11 @@
-"""A law on the hazard scale as a fine table, which is far cheaper to read than the law is to evaluate."""
+"""A distribution on the hazard scale as a fine table, which is far cheaper to read than to evaluate."""
 
 from functools import lru_cache
 
 import numpy as np
 
-from lifecast.models.ops import Array, quiet
-from lifecast.prediction.hazard_laws import HazardLaw
+from lifecast.numerics.backend import Array, ignore_float_errors
+from lifecast.prediction.conditional.order_statistics import ExponentialOrder
 
 _CELLS = 16_384
 
@@ -27,30 +27,30 @@ class Tabulated:
 
 
 @lru_cache(maxsize=64)
-def tabulate(plus: HazardLaw | None, minus: HazardLaw | None = None) -> Tabulated:
-    """The law of the first less an independent second."""
+def tabulate(plus: ExponentialOrder | None, minus: ExponentialOrder | None = None) -> Tabulated:
+    """The distribution of the first less an independent second."""
     (low, high), (least, most) = _span(plus), _span(minus)
     step = (high - low + most - least) / _CELLS
     added, taken = _masses(plus, low, high, step), _masses(minus, least, most, step)
     size = 2 * _CELLS
     masses = np.fft.irfft(np.fft.rfft(added, size) * np.fft.rfft(taken[::-1], size))
-    # Each mass stands at the middle of its cell, or at 0 for a law that is absent.
+    # Each mass stands at the middle of its cell, or at 0 for a distribution that is absent.
     first = low - least - step * (len(taken) - 1 + (bool(minus) - bool(plus)) / 2)
     cdf = np.cumsum(np.r_[0, masses[: len(added) + len(taken) - 1].clip(0)])
     return Tabulated(first - step / 2, step, cdf / cdf[-1])
 
 
-def _span(law: HazardLaw | None) -> tuple[float, float]:
+def _span(order: ExponentialOrder | None) -> tuple[float, float]:
     """Outside this lies a chance below 1e-10."""
-    if law is None:
+    if order is None:
         return 0.0, 0.0
-    scales = 1 / law.at_risk
+    scales = 1 / order.at_risk
     mean, reach = scales.sum(), 7 * np.sqrt(scales @ scales)
     return max(mean - reach, 0.0), mean + reach + 18 * scales.max()
 
 
-def _masses(law: HazardLaw | None, low: float, high: float, step: float) -> Array:
-    if law is None:
+def _masses(order: ExponentialOrder | None, low: float, high: float, step: float) -> Array:
+    if order is None:
         return np.ones(1)
-    with quiet():
-        return np.diff(law.evaluate(np.arange(low, high + step, step))[0])
+    with ignore_float_errors():
+        return np.diff(order.evaluate(np.arange(low, high + step, step))[0])

@@ -1,0 +1,1 @@
+"""What was seen: life data, censoring schemes and nonparametric estimates."""

@@ -1,0 +1,1 @@
+"""The call, its result, and families compared."""

@@ -1,0 +1,179 @@
+"""Predictions from posterior draws that were made elsewhere."""
+
+import warnings
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lifecast.data.life_data import LifeData
+from lifecast.data.observation import Observation
+from lifecast.data.schemes.base import Scheme
+from lifecast.data.schemes.observe import observe
+from lifecast.errors import InputError, LifecastWarning
+from lifecast.fitting.conclusion import beyond_floating_point, notes_on
+from lifecast.inference.diagnostics import mixing_of, poor_mixing
+from lifecast.inference.draws import Draws
+from lifecast.inference.max_likelihood import find_maximum
+from lifecast.models.families.base import Family
+from lifecast.models.families.catalogue import find_family
+from lifecast.models.log_posterior import LogPosterior
+from lifecast.models.prior_density import independent_priors
+from lifecast.numerics.backend import Array
+from lifecast.prediction.predictive.answer import Answer, prediction_table
+from lifecast.prediction.predictive.base import Component, Predictive
+from lifecast.prediction.targets.base import Target
+from lifecast.prediction.targets.choice import checked_target, chosen_targets
+from lifecast.support import summary, validation
+
+_WORST_MISFIT = 25.0  # log units below the maximum likelihood; a posterior's draws lie about 1 below
+
+
+@dataclass(frozen=True, eq=False)
+class _Drawn:
+    log_posterior: LogPosterior
+    draws: Draws
+
+    def predictive(self, target: Target, observation: Observation) -> Predictive[Any]:
+        probes = [values[::8] for values in self.draws.typical()]
+        conditional = target.conditional(observation, self.log_posterior, probes)
+        return target.distribution([Component(1.0, conditional, self.draws)])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """What `predict_from_draws` returns. There is no cross-check, since the prior is not known.
+
+    Attributes:
+        predictions: As in `Result`.
+        warnings: Reasons not to use the limits as they stand. Each was also raised as a warning.
+        notes: What else to know before using them.
+    """
+
+    predictions: pd.DataFrame
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    _observation: Observation
+    _drawn: _Drawn
+    _summary: summary.Summary
+
+    def predictive(self, target: Target) -> Predictive[Any]:
+        """The predictive distribution of any target."""
+        return self._drawn.predictive(checked_target(target, self._observation), self._observation)
+
+    def __repr__(self) -> str:
+        return self._summary.text()
+
+    def _repr_html_(self) -> str:
+        return self._summary.html()
+
+
+def predict_from_draws(
+    draws: Any,
+    data: ArrayLike | LifeData,
+    scheme: Scheme | None = None,
+    *,
+    family: str | Family = "pareto",
+    predict: Target | Iterable[Target] | None = None,
+    level: float = 0.95,
+) -> Forecast:
+    """Predict from your own posterior draws, such as those of a `build_model` that you extended.
+
+    Args:
+        draws: What `pymc.sample` returns, or a mapping from each parameter's name to its draws, by chain
+            and draw or in one run. A known parameter is a number.
+        data: The data that the draws were fitted to. They say which units are still to fail.
+        scheme: How the test was censored.
+        family: The name of the lifetime distribution.
+        predict: One target or several. None asks for what the scheme left unseen.
+        level: The probability that each interval holds.
+
+    Warns:
+        LifecastWarning: If the chains mixed badly, or the draws are far from fitting the data.
+
+    >>> import numpy as np, lifecast as lc
+    >>> rates = np.random.default_rng(1).gamma(3, 1 / 60, size=4000)
+    >>> forecast = lc.predict_from_draws({"scale": 1 / rates}, [10, 20, 30], family="exponential")
+    >>> round(float(forecast.predictions["median"].iloc[0]))
+    16
+    """
+    found, level, observation = find_family(family), validation.level(level), observe(data, scheme)
+    targets = chosen_targets(predict, observation)
+    drawn = _read_draws(draws, observation.data, found)
+    log_posterior = drawn.log_posterior
+    answers = [Answer.of(repr(target), drawn.predictive(target, observation), level) for target in targets]
+    chains = mixing_of(drawn.draws, log_posterior)
+    doubts = [f"The limits are unreliable: {flaw}" for flaw in [poor_mixing(drawn.draws, chains)] if flaw]
+    doubts += [*_misfit(drawn), *beyond_floating_point(answers)]
+    for message in doubts:
+        warnings.warn(message, LifecastWarning, stacklevel=2)
+    notes, table = notes_on(answers, observation), prediction_table(answers, level)
+    facts = {
+        "Data": str(observation.data),
+        "Model": found.name,
+        "Method": f"{drawn.draws.theta[0].size:,} draws made elsewhere, not cross-checked",
+    }
+    remarks = summary.labelled(doubts, notes)
+    printed = summary.Summary(facts, f"Predictions, with {100 * level:g}% limits", table, remarks)
+    return Forecast(table, tuple(doubts), notes, observation, drawn, printed)
+
+
+def _read_draws(source: Any, data: LifeData, family: Family) -> _Drawn:
+    values = {name: _values_of(source, name, family) for name in family.parameters}
+    known = {name: float(each.flat[0]) for name, each in values.items() if not np.ptp(each)}
+    shapes = {each.shape for each in values.values() if each.size > 1}
+    if len(shapes) > 1:
+        raise InputError(f"The draws have shapes {sorted(shapes)}.", "Pass as many of each parameter.")
+    log_posterior = LogPosterior.of(data, family, replace(independent_priors(known, family), is_stated=False))
+    theta = np.log(np.broadcast_arrays(*values.values()))
+    for name, each in zip(family.parameters, theta, strict=True):
+        if each.max() > log_posterior.upper_bounds[name] + 1e-9:
+            raise InputError(
+                f"A draw of {name} is {np.exp(each.max()):.6g}, but under {family.name} these data allow at "
+                f"most {np.exp(log_posterior.upper_bounds[name]):.6g}.",
+                "Bound it in your model, as build_model does.",
+            )
+    recorded = getattr(source, "sample_stats", {})
+    stats = {"diverging": np.asarray(recorded["diverging"])} if "diverging" in recorded else {}
+    return _Drawn(log_posterior, Draws(theta, stats))
+
+
+def _values_of(source: Any, name: str, family: Family) -> Array:
+    """One parameter's values, by chain and draw."""
+    groups = [getattr(source, "posterior", source), getattr(source, "constant_data", {})]
+    try:
+        given = next(group[name] for group in groups if name in group)
+        by_chain = set(getattr(given, "dims", ())) == {"chain", "draw"}
+        values = np.array(given.transpose("chain", "draw") if by_chain else given, float, ndmin=2)
+    except (StopIteration, TypeError, ValueError):
+        raise InputError(
+            f"The draws hold no numbers for {name}.",
+            f"Pass what pm.sample returns, or a dict with an array for each of {list(family.parameters)}.",
+        ) from None
+    if values.ndim > 2 or not values.size:
+        raise InputError(f"The draws of {name} have shape {values.shape}.", "Pass them by chain and draw.")
+    sound = (values > 0) & (values < np.inf)
+    validation.require(sound.ravel(), values.ravel(), name, "Pass the parameter itself, finite and above 0.")
+    return values
+
+
+def _misfit(drawn: _Drawn) -> list[str]:
+    """Draws of a rate in place of a scale, or in another unit of time, give plausible wrong limits."""
+    log_posterior = drawn.log_posterior
+    points = dict(zip(log_posterior.family.parameters, drawn.draws.typical(), strict=True))
+    with suppress(InputError):  # with no maximum there is nothing to hold them against
+        best = find_maximum(log_posterior.data, log_posterior.family, log_posterior.prior.known).height
+        shortfall = best - float(
+            np.median(log_posterior.log_density(*(points[name] for name in log_posterior.free)))
+        )
+        if shortfall > _WORST_MISFIT:
+            return [
+                f"The draws fit these data badly: their log-likelihood is {shortfall:.3g} below its maximum. "
+                f"Check that they are SciPy's parameters of {log_posterior.family.name}, "
+                "in the data's unit of time."
+            ]
+    return []

@@ -1,0 +1,31 @@
+"""The posterior of each parameter, in the same columns as the predictions."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from lifecast.fitting.problem import Fit
+from lifecast.inference.diagnostics import Mixing
+from lifecast.numerics.backend import ignore_float_errors
+from lifecast.prediction.intervals import Limits, find_limits, sample_limits
+
+
+def parameter_table(fit: Fit, level: float) -> pd.DataFrame:
+    reference, known, rows = fit.problem.reference, fit.problem.log_posterior.prior.known, []
+    for index, name in enumerate(fit.family.parameters):
+        if name in known:
+            limits, mean, sd = Limits(*[known[name]] * 5), known[name], 0.0
+        elif fit.draws is None:
+            limits = find_limits(reference.quantiles(name), level, reference.precision)
+            mean, sd = reference.mean_and_sd(name)
+        else:
+            with ignore_float_errors():
+                values = np.exp(fit.draws.theta[index]).ravel()
+                limits = sample_limits(values, level)
+                # An average of draws is always finite, so it cannot show that the integral is not.
+                mean = values.mean() if reference.has_moment(name, 1) else math.inf
+                sd = values.std() if mean < math.inf and reference.has_moment(name, 2) else math.inf
+        chain = fit.mixing.get(name, Mixing(math.nan, math.nan, math.nan))._asdict() if fit.draws else {}
+        rows.append({**limits._asdict(), "mean": mean, "sd": sd, **chain})
+    return pd.DataFrame(rows, index=pd.Index(fit.family.parameters, name="parameter"))

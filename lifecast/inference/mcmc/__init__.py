@@ -1,0 +1,1 @@
+"""The samplers, and the compiled log-probability that they share."""

@@ -1,0 +1,71 @@
+"""The No-U-Turn sampler, through nutpie."""
+
+from typing import Any
+
+import numpy as np
+
+from lifecast.inference.compat import silence_dependencies
+from lifecast.inference.draws import Draws, Settings
+from lifecast.models.log_posterior import LogPosterior
+from lifecast.models.model_data import Transform
+from lifecast.support.progress import stage
+
+DEFAULTS = Settings(draws=1000, tune=500, chains=4)
+_TARGET_ACCEPT = 0.9  # with few failures the log-shape's upper tail is steep
+_STATS = {
+    "diverging": "diverging",
+    "energy": "energy",
+    "logp": "lp",
+    "depth": "tree_depth",
+    "n_steps": "n_steps",
+    "step_size": "step_size",
+    "mean_tree_accept": "acceptance_rate",
+}
+
+
+def sample(
+    log_posterior: LogPosterior,
+    transform: Transform,
+    settings: Settings,
+    rng: np.random.Generator,
+    progress: bool,
+) -> Draws:
+    with stage("Loading the sampler", progress), silence_dependencies():
+        import nutpie
+
+        from lifecast.inference.mcmc.nutpie_model import nutpie_model
+
+    sampler = nutpie.sample(
+        nutpie_model(log_posterior, transform, progress),
+        draws=settings.draws,
+        tune=max(settings.tune, 1),  # nutpie cannot start without one step of warm-up
+        chains=settings.chains,
+        seed=int(rng.integers(2**63)),
+        target_accept=_TARGET_ACCEPT,
+        progress_bar=False,
+        return_raw_trace=True,
+        blocking=False,  # the blocking call takes Ctrl-C for a request to return the draws so far
+    )
+    with stage(f"Sampling {settings.chains} chains by NUTS", progress) as tick:
+        try:
+            trace = _wait(sampler, tick)
+        except BaseException:
+            sampler.cancel()
+            raise
+    points, stats = trace.get_arrow_trace()
+
+    def column(batches: Any, name: str) -> Any:
+        return np.array([batch.column(name).to_numpy()[-settings.draws :] for batch in batches])
+
+    coordinates = np.array([column(points, name) for name in log_posterior.free])
+    return Draws.from_coordinates(
+        log_posterior, transform, coordinates, {new: column(stats, old) for old, new in _STATS.items()}
+    )
+
+
+def _wait(sampler: Any, tick: Any) -> Any:
+    while True:
+        try:
+            return sampler.wait(timeout=0.25)
+        except TimeoutError:
+            tick(0)

@@ -1,0 +1,89 @@
+"""A trapezoid grid that follows the posterior's ridge. It converges geometrically for smooth integrands."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lifecast.inference.quadrature.ridge import Ridge, RidgeMap
+from lifecast.numerics.backend import NUMPY, Array, Theta, as_points, ignore_float_errors, stretch
+
+_DEPTH = 44.0  # log units below the mode at which the grid ends
+_KNEE = 2.5  # nodes are even within this many widths of the centre, and spread geometrically beyond
+_PROBES = np.array([3, 5, 7, 10, 14, 20, 30, 45, 70, 120, 300, 1e3, 1e4, 1e6])
+
+
+class Axis(NamedTuple):
+    """For each row, a map from 0..1 onto all of a log-parameter's range that matters."""
+
+    centre: Array
+    width: Array
+    upper_bound: float
+    start: Array
+    stop: Array
+
+    @classmethod
+    def reaching(cls, centre: Array, width: Array, upper_bound: float, below: Array, above: Array) -> "Axis":
+        """The axis that runs from `below` widths under the centre to `above` widths over it."""
+        start, stop = -_KNEE * np.arcsinh(below / _KNEE), _KNEE * np.arcsinh(above / _KNEE)
+        return cls(centre[:, None], width[:, None], upper_bound, start[:, None], stop[:, None])
+
+    def at(self, fractions: Array) -> tuple[Array, Array]:
+        """The log-parameter, and the logarithm of its slope."""
+        length = self.stop - self.start
+        angle = (self.start + length * fractions) / _KNEE
+        values, log_slope = stretch(NUMPY, _KNEE * np.sinh(angle), self.centre, self.width, self.upper_bound)
+        return values, log_slope + np.log(length * np.cosh(angle))
+
+
+def outer_axis(ridge_map: RidgeMap) -> Axis:
+    (low, high), centre, width = ridge_map.span, ridge_map.centre, ridge_map.width
+    upper_bound = ridge_map.log_posterior.upper_bounds[ridge_map.log_posterior.free[0]]
+    above = (high - centre) / width + (_DEPTH if high > upper_bound - 3 * width else 0)
+    below = (centre - low) / width
+    return Axis.reaching(
+        np.array([centre]), np.array([width]), upper_bound, np.array([below]), np.array([above])
+    )
+
+
+def inner_axis(ridge_map: RidgeMap, ridge: Ridge) -> Axis:
+    upper_bound = ridge_map.log_posterior.upper_bounds[ridge_map.log_posterior.free[-1]]
+    probes = np.concatenate([-_PROBES, _PROBES])
+    with ignore_float_errors():
+        inner, log_slope = stretch(NUMPY, probes, ridge.centre[:, None], ridge.width[:, None], upper_bound)
+        heights = ridge_map.log_density(ridge.outer[:, None], inner) + log_slope
+    matters = heights > ridge_map.ridge.log_mass.max() - _DEPTH
+    below, above = (_PROBES[np.minimum(side.sum(axis=1), len(_PROBES) - 1)] for side in np.hsplit(matters, 2))
+    return Axis.reaching(ridge.centre, ridge.width, upper_bound, below, above)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    ridge: Ridge
+    inner: Axis
+    log_integral: float
+    theta: Theta
+    weights: Array
+    """For each point that matters, its weight in the whole grid, then in each grid of every other node."""
+
+    @classmethod
+    def of(cls, ridge_map: RidgeMap, cells: int) -> "Grid":
+        fractions = np.linspace(0, 1, cells + 1)
+        if len(ridge_map.log_posterior.free) == 2:
+            (outer,), (outer_log_slope,) = outer_axis(ridge_map).at(fractions)
+            ridge = ridge_map.ridge_at(outer)
+        else:
+            ridge, outer_log_slope = ridge_map.ridge, np.zeros(1)
+        axis = inner_axis(ridge_map, ridge)
+        with ignore_float_errors():
+            inner, log_slope = axis.at(fractions)
+        heights = ridge_map.log_density(ridge.outer[:, None], inner) + log_slope + outer_log_slope[:, None]
+        peak = heights.max()
+        row, column = np.nonzero(heights > peak - _DEPTH)
+        weight = np.exp(heights[row, column] - peak)
+        parities = [row % 2 == 0, column % 2 == 0, (row + column) % 2 == 0]
+        weights = weight[:, None] * np.column_stack([np.ones(len(row)), *parities])
+        dimensions = len(ridge_map.log_posterior.free)
+        log_integral = peak + np.log(weight.sum()) - dimensions * np.log(cells)
+        theta = ridge_map.log_posterior.complete(*[ridge.outer[row], inner[row, column]][-dimensions:])
+        return cls(ridge, axis, float(log_integral), as_points(theta), weights)

@@ -1,0 +1,119 @@
+"""The posterior found with no sampler. It is the exact answer, and the check on a sampled one."""
+
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+
+from lifecast.errors import InputError
+from lifecast.inference.posterior import TYPICAL_POINTS, Integrand, Posterior, weighted_sums
+from lifecast.inference.quadrature.marginals import marginal_quantiles
+from lifecast.inference.quadrature.moments import mean_and_sd, tilted_ridge_map
+from lifecast.inference.quadrature.nested import Quadrature
+from lifecast.inference.quadrature.ridge import map_ridge
+from lifecast.inference.reparameterisation import RidgeTransform
+from lifecast.models.log_posterior import LogPosterior
+from lifecast.models.model_data import Transform
+from lifecast.numerics.backend import Array, Theta, as_points
+from lifecast.numerics.inverse_cdf import Quantiles
+
+
+def reference_posterior(log_posterior: LogPosterior) -> "Reference":
+    """Find the posterior, or refuse one that is improper."""
+    return _ByQuadrature(log_posterior) if log_posterior.free else PointMass(log_posterior)
+
+
+class Reference(Posterior):
+    log_posterior: LogPosterior
+    """The one that was given, or the same with many rows compressed into a few."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    @abstractmethod
+    def log_integral(self) -> float:
+        """The logarithm of the integral of the density."""
+
+    @abstractmethod
+    def probes(self) -> Theta:
+        """A few points at the middle and the rim of the posterior, at which to test an approximation."""
+
+    @abstractmethod
+    def variance(self, integrand: Integrand, queries: Array) -> Array:
+        """Roughly, the posterior variance of the first function at each of a few queries."""
+
+    @abstractmethod
+    def transform(self) -> Transform:
+        """Coordinates in which a sampler finds the posterior easy."""
+
+    @abstractmethod
+    def quantiles(self, name: str) -> Quantiles:
+        """Of a free parameter's marginal posterior."""
+
+    @abstractmethod
+    def mean_and_sd(self, name: str) -> tuple[float, float]: ...
+
+    @abstractmethod
+    def has_moment(self, name: str, power: int) -> bool:
+        """Whether the posterior mean of this power of a parameter is finite."""
+
+
+class _ByQuadrature(Quadrature, Reference):
+    def __init__(self, log_posterior: LogPosterior) -> None:
+        super().__init__(map_ridge(log_posterior))
+        self.log_posterior, self.notes = self.ridge_map.log_posterior, self.ridge_map.notes
+
+    def probes(self) -> Theta:
+        return self.ridge_map.probes()
+
+    def transform(self) -> Transform:
+        return RidgeTransform.of(self.ridge_map)
+
+    def quantiles(self, name: str) -> Quantiles:
+        return marginal_quantiles(self, name)
+
+    def mean_and_sd(self, name: str) -> tuple[float, float]:
+        return mean_and_sd(self, name)
+
+    def has_moment(self, name: str, power: int) -> bool:
+        return tilted_ridge_map(self.log_posterior, name, power) is not None
+
+
+class PointMass(Reference):
+    """The posterior when every parameter is known."""
+
+    name = "closed form"
+
+    def __init__(self, log_posterior: LogPosterior) -> None:
+        self.log_posterior, self._theta = log_posterior, as_points(log_posterior.complete())
+
+    def average(self, integrand: Integrand, queries: Array) -> tuple[Array, Array]:
+        values = weighted_sums(integrand, queries, self._theta, np.ones((1, 1)))[..., 0]
+        return values, np.zeros_like(values)
+
+    def sample(self, size: int, rng: np.random.Generator) -> Theta:
+        return [np.repeat(values, size) for values in self._theta]
+
+    def typical(self) -> Theta:
+        return [np.repeat(values, TYPICAL_POINTS) for values in self._theta]
+
+    @cached_property
+    def log_integral(self) -> float:
+        return float(self.log_posterior.log_density())
+
+    def probes(self) -> Theta:
+        return self._theta
+
+    def variance(self, integrand: Integrand, queries: Array) -> Array:
+        return np.zeros(len(queries))
+
+    def transform(self) -> Transform:
+        raise InputError("Every parameter is known, so there is nothing to sample.", "Give one a prior.")
+
+    def quantiles(self, name: str) -> Quantiles:
+        raise KeyError(name)
+
+    def mean_and_sd(self, name: str) -> tuple[float, float]:
+        return self.log_posterior.prior.known[name], 0.0
+
+    def has_moment(self, name: str, power: int) -> bool:
+        return True

@@ -1,0 +1,76 @@
+"""Adaptive Clenshaw-Curtis integration of many one-dimensional integrals at once.
+
+The rule includes both ends of a panel, so a step in a monotone integrand cannot hide between two
+panels, as it can from a Gauss rule.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from lifecast.numerics.backend import Array, Index
+
+_DEGREE = 16
+# Pulled in a little, so that a jump at a panel's end is seen from the panel's own side.
+_NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE) * (1 - 1e-9)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
+_SERIES_INTEGRALS = np.array([0 if k % 2 else 2 / (1 - k * k) for k in range(_DEGREE + 1)])
+_MOST_HALVINGS = 48
+_MOST_PANELS_PER_ROW = 64  # halved in one round; more than this means noise, not structure
+
+
+class Panels(NamedTuple):
+    """The integrand as a Chebyshev series on each panel, indexed by function, panel and degree."""
+
+    row: Index
+    low: Array
+    high: Array
+    series: Array
+
+    @property
+    def integrals(self) -> Array:
+        return self.series @ _SERIES_INTEGRALS * (self.high - self.low) / 2
+
+    @property
+    def errors(self) -> Array:
+        return np.abs(self.series[..., -2:]).sum(axis=-1) * (self.high - self.low) / 4
+
+    def totals(self, rows: int) -> tuple[Array, Array]:
+        """The integrals and their errors, by function and row."""
+        integrals, errors = (
+            np.array([np.bincount(self.row, values, rows) for values in parts], float)
+            for parts in (self.integrals, self.errors)
+        )
+        return integrals, errors
+
+    def select(self, chosen: np.typing.NDArray[np.bool_] | Index) -> "Panels":
+        return Panels(self.row[chosen], self.low[chosen], self.high[chosen], self.series[:, chosen])
+
+
+def integrate(integrand: Callable[[Index, Array], Array], edges: Array, tolerance: Array) -> Panels:
+    """Halve the panels between each row's `edges` until every function meets its absolute `tolerance`.
+
+    `integrand(rows, points)` takes a row number and a row of points for each panel, and returns
+    an array indexed by function, panel and point.
+    """
+    edges = np.sort(edges, axis=1)
+    row, column = np.nonzero(np.diff(edges, axis=1) > 0)
+    low, high = edges[row, column], edges[row, column + 1]
+    finished = []
+    for halvings in range(_MOST_HALVINGS + 1):
+        middle, half = (low + high) / 2, (high - low) / 2
+        panels = Panels(row, low, high, integrand(row, middle[:, None] + half[:, None] * _NODES) @ _TO_SERIES)
+        rough = (panels.errors > tolerance[:, None] / 8).any(axis=0)
+        rough &= (half > 64 * np.spacing(np.abs(middle))) & (halvings < _MOST_HALVINGS)
+        rough &= np.bincount(row, rough)[row] <= _MOST_PANELS_PER_ROW
+        finished.append(panels.select(~rough))
+        if not rough.any():
+            break
+        row = np.tile(row[rough], 2)
+        low, high = np.concatenate([low[rough], middle[rough]]), np.concatenate([middle[rough], high[rough]])
+    rows, lows, highs, series = zip(*finished, strict=True)
+    return Panels(
+        np.concatenate(rows), np.concatenate(lows), np.concatenate(highs), np.concatenate(series, 1)
+    )

@@ -1,0 +1,1 @@
+"""Each target's distribution given the parameters."""

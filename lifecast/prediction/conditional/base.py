@@ -1,0 +1,92 @@
+"""What a target's distribution provides, given the parameters.
+
+Arrays of results are indexed by function, query and point. A query is a time or a count, and a point is one
+value of the parameters.
+"""
+
+from abc import ABC, abstractmethod
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from lifecast.inference.posterior import Posterior
+from lifecast.models.log_posterior import LogPosterior
+from lifecast.numerics.backend import Array, Theta, ignore_float_errors
+from lifecast.numerics.inverse_cdf import Curve
+
+NEGLIGIBLE = 1e-17
+"""Probabilities are not resolved below this."""
+
+
+def time_tolerance(values: Array, times: Array) -> Array:
+    """The error in CDF, survival function and density that leaves a quantile right to about 1e-7."""
+    cdf, survival, density = values
+    tail = np.minimum(cdf, survival)
+    with ignore_float_errors():
+        # Where probability changes faster than a time's last digit, no method can do better.
+        rounding = 1e-14 * density * np.maximum(np.abs(np.log(times)), 1)
+        allowed = np.maximum(1e-7 * np.minimum(tail, density), np.minimum(rounding, 1e-3 * tail)) + NEGLIGIBLE
+        share = 10 * allowed / np.maximum(tail, NEGLIGIBLE)
+    # The larger of CDF and survival function is needed only to the same number of digits.
+    return np.array(
+        [
+            allowed + 1e-8 * cdf * (cdf > tail),
+            allowed + 1e-8 * survival * (survival > tail),
+            allowed + share * density,
+        ]
+    )
+
+
+class Averaged(NamedTuple):
+    """A conditional distribution averaged over a posterior, and what a check calls that way of doing it."""
+
+    curve: Curve
+    route: str
+
+
+class Conditional(ABC):
+    """A target's distribution given the parameters. It is an `Integrand`, led by the CDF."""
+
+    log_posterior: LogPosterior
+
+    @abstractmethod
+    def evaluate(self, theta: Theta, queries: Array) -> Array: ...
+
+    @abstractmethod
+    def breakpoints(self, query: float) -> Array: ...
+
+    @abstractmethod
+    def tolerance(self, averages: Array, queries: Array) -> Array: ...
+
+    @abstractmethod
+    def draw(self, theta: Theta, rng: np.random.Generator) -> Array:
+        """One value for each point."""
+
+    def age_reached(self, value: float) -> float:
+        """The age of the oldest unit concerned, if the target takes this value."""
+        return value
+
+    @property
+    def approximation(self) -> tuple[float, str | None]:
+        """The error in a probability from any approximation made, and a note on it."""
+        return 0.0, None
+
+
+class ConditionalTime(Conditional):
+    """Its functions are the CDF, the survival function and t * pdf."""
+
+    @property
+    @abstractmethod
+    def support(self) -> tuple[float, float]: ...
+
+    @property
+    @abstractmethod
+    def last_at_risk(self) -> int:
+        """Far out, the survival function falls like a single unit's to this power."""
+
+    def tolerance(self, averages: Array, queries: Array) -> Array:
+        return time_tolerance(averages, queries)
+
+    def averaged(self, posterior: Posterior) -> Averaged:
+        return Averaged(partial(posterior.average, self), posterior.name)

@@ -1,0 +1,1 @@
+"""Posterior predictive distributions: conditional ones, averaged over the posterior."""

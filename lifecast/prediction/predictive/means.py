@@ -1,0 +1,60 @@
+"""The predictive mean of a time: whether it is finite, by analysis, and then its value, by integration."""
+
+import math
+
+import numpy as np
+
+from lifecast.errors import InputError
+from lifecast.models.propriety import heaviest_tails, scale_moment_limit
+from lifecast.numerics.backend import Array, Index
+from lifecast.numerics.clenshaw_curtis import integrate
+from lifecast.numerics.inverse_cdf import Curve, Quantiles
+from lifecast.prediction.conditional.base import ConditionalTime
+
+_LOG_ODDS = np.array([-21.0, -10, -4, 0, 4, 10, 17, 25])
+
+
+def tail_power(conditional: ConditionalTime) -> float:
+    """The predictive survival function falls like 1/t to this power. The mean is finite above 1."""
+    tails = heaviest_tails(conditional.log_posterior)
+    if tails is None or not conditional.log_posterior.prior.is_stated:
+        unknown = (
+            f"the {conditional.log_posterior.family.name} family"
+            if tails is None
+            else "the prior behind these draws"
+        )
+        raise InputError(
+            f"The tails of {unknown} are not known, so neither is whether the mean is finite.",
+            "Use the median, or mean(horizon).",
+        )
+    return min(tails.late * conditional.last_at_risk, scale_moment_limit(conditional.log_posterior))
+
+
+def finite_mean(curve: Curve, quantiles: Quantiles, horizon: float, power: float) -> float:
+    """The integral of the survival function up to the horizon, over log(t - the start of the support)."""
+    low, high = quantiles.support
+    stop = min(horizon, high) - low
+    positions, _ = quantiles.estimate(_LOG_ODDS[2:5])
+    quantiles.visit(positions)
+    marks = (quantiles.solve(_LOG_ODDS[[0, 3, -1]] if math.isinf(stop) else _LOG_ODDS[[0, 3]])[0] - low).clip(
+        1e-300, 1e307
+    )
+    if math.isinf(stop):
+        stop = marks[-1]
+    typical = min(marks[1], stop)
+    start = min(max(marks[0], typical * 1e-10), stop / 2)
+    rough = quantiles.time(quantiles.estimate(_LOG_ODDS)[0]) - low
+    edges = np.log(np.r_[start, stop, rough].clip(start, stop))
+
+    def survival(excess: Array) -> Array:
+        return curve(low + excess.ravel())[0][1].reshape(excess.shape)
+
+    def integrand(_: Index, log_excess: Array) -> Array:
+        return (survival(np.exp(log_excess)) * np.exp(log_excess))[None]
+
+    heights = integrand(np.zeros(1, int), edges[None])
+    tolerance = 1e-6 * max(heights.max(), 1e-6 * low)
+    body = integrate(integrand, edges[None], np.array([tolerance])).integrals.sum()
+    before, after = survival(np.array([start / 2, stop]))
+    tail = (low + stop) * after / (power - 1) if math.isinf(min(horizon, high)) else 0.0
+    return float(low + start * before + body + tail)

@@ -1,0 +1,121 @@
+"""The predictive distribution of a time: the posterior average of its conditional distribution."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lifecast.errors import LifecastWarning
+from lifecast.numerics.backend import Array, ignore_float_errors
+from lifecast.numerics.inverse_cdf import Quantiles
+from lifecast.prediction.conditional.base import ConditionalTime
+from lifecast.prediction.intervals import Limits, find_limits, shortest_interval
+from lifecast.prediction.predictive.base import Component, Predictive
+from lifecast.prediction.predictive.means import finite_mean, tail_power
+
+BEYOND_FLOATING_POINT = (
+    "lies beyond the range of floating point and is given as inf. The data say too little about the tail: "
+    "lower the level, or pass a prior for the shape."
+)
+
+
+class PredictiveTime(Predictive[ConditionalTime]):
+    """The predictive distribution of a failure time, or of the wait for one."""
+
+    def __init__(self, components: Sequence[Component[ConditionalTime]]) -> None:
+        super().__init__(components)
+        self._averaged = [conditional.averaged(posterior) for _, conditional, posterior in self._weighty]
+
+    def support(self) -> tuple[float, float]:
+        lows, highs = zip(*(component.conditional.support for component in self._weighty), strict=True)
+        return min(lows), max(highs)
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density."""
+        return self.curve_at(np.asarray(x, float))[2][()]
+
+    @property
+    def _is_certain(self) -> bool:
+        """The failure lies in a gap whose two ends tie."""
+        low, high = self.support()
+        return high < math.inf and high - low <= 16 * np.spacing(high)
+
+    @property
+    def route(self) -> str:
+        return "closed form" if self._is_certain else self._averaged[0].route
+
+    def _curve(self, times: Array) -> tuple[Array, Array]:
+        values, errors = self._mixed([averaged.curve(times) for averaged in self._averaged])
+        return values, errors
+
+    def search(self) -> Quantiles:
+        """A fresh one for each call, so that no answer depends on what was asked before."""
+        return Quantiles(self._curve, self.support(), self._guesses)
+
+    def curve_at(self, x: Array) -> Array:
+        low, high = self.support()
+        values = np.array([x >= high, x < high, np.zeros(x.shape)], float)
+        values[:, np.isnan(x)] = np.nan
+        inside = (x >= low) & (x <= high) & np.isfinite(x) & (not self._is_certain)
+        if inside.any():
+            # The density at an edge is its limit from inside.
+            near = x[inside].clip(max(low, 1e-300), high * (1 - 1e-13))
+            cdf, survival, density = self._curve(near)[0]
+            at_edge = (x[inside] == low) | (x[inside] == high)
+            tails = np.where(at_edge, values[:2, inside], np.clip([cdf, survival], 0, 1))
+            with ignore_float_errors():
+                values[:, inside] = *tails, density / near
+        return values
+
+    def quantiles_at(self, log_odds: Array) -> Array:
+        low, high = self.support()
+        times = np.where(np.isnan(log_odds), np.nan, np.where(log_odds < 0, low, high))
+        inside = np.isfinite(log_odds) & (not self._is_certain)
+        if inside.any():
+            times[inside], _ = self.search().solve(log_odds[inside])
+            _warn_if_infinite(times[inside].max())
+        return times
+
+    def shortest(self, level: float) -> tuple[float, float]:
+        if self._is_certain:
+            return self.support()
+        lower, upper = shortest_interval(self.search(), level, self.precision)
+        _warn_if_infinite(upper)
+        return lower, upper
+
+    def mean_up_to(self, horizon: float) -> float:
+        low, high = self.support()
+        if self._is_certain or horizon <= low:
+            return min(low, horizon)
+        unbounded = min(horizon, high) == math.inf
+        power = min(tail_power(each.conditional) for each in self.components) if unbounded else math.inf
+        return math.inf if power <= 1 else finite_mean(self._curve, self.search(), horizon, power)
+
+    def limits(self, level: float) -> Limits:
+        if self._is_certain:
+            return Limits(*[self.support()[0]] * 5)
+        return find_limits(self.search(), level, self.precision)
+
+    def testable(self, limits: Array) -> tuple[NDArray[np.bool_], Array]:
+        low, high = self.support()
+        inside = (limits > low) & ((limits < high) | math.isinf(high)) & (not self._is_certain)
+        return inside, limits[inside].clip(max=1e308)
+
+    def relative_errors(self, limits: Array) -> Array:
+        errors = np.where(np.isnan(limits), np.inf, 0)
+        inside, times = self.testable(np.where(np.isinf(limits), np.nan, limits))
+        if inside.any():
+            (cdf, survival, density), (cdf_error, survival_error, _) = self._curve(times)
+            error = np.where(cdf < survival, cdf_error, survival_error)
+            error += self.approximation_error * np.sqrt(cdf * survival)
+            with ignore_float_errors():
+                errors[inside] = np.where(error == 0, 0, error / density)
+        return errors
+
+
+def _warn_if_infinite(time: float) -> None:
+    if math.isinf(time):
+        warnings.warn(f"A limit {BEYOND_FLOATING_POINT}", LifecastWarning, stacklevel=4)

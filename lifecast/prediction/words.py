@@ -1,0 +1,60 @@
+"""Limits as plain sentences."""
+
+import math
+
+from lifecast.prediction.intervals import Limits
+from lifecast.support.summary import digits_for, figure
+
+
+def time_in_words(subject: str, limits: Limits, level: float) -> str:
+    median, lower, upper = limits[:3]
+    digits = digits_for([median, lower, upper])
+    middle, first, last = (figure(value, digits) for value in (median, lower, upper))
+    if math.isinf(lower):
+        return f"The data put {subject} beyond any number that can be computed."
+    if lower == upper:
+        return f"The data fix {subject} at {middle}."
+    even = f", and an even chance that it is below {middle}" if math.isfinite(median) else ""
+    if math.isinf(upper):
+        return (
+            f"There is {chance_of((1 + level) / 2)} that {subject} is above {first}{even}; "
+            "the data set no usable upper limit."
+        )
+    return f"There is {chance_of(level)} that {subject} is between {first} and {last}{even}."
+
+
+def count_in_words(running: int, window: str, limits: Limits, level: float, held: float) -> str:
+    median, lower, upper = map(int, limits[:3])
+    # Rounded down, so that it never claims more than the interval holds, nor certainty.
+    chance = chance_of(max(min(math.floor(1000 * held), 999) / 1000, level), at_least=held > 0.999)
+    if running == 1 and lower == upper:
+        return (
+            f"There is {chance} that the one running unit {'fails' if upper else 'does not fail'} {window}."
+        )
+    if lower == upper:
+        number = "none" if upper == 0 else "all" if upper == running else f"exactly {upper:,}"
+        return f"There is {chance} that {number} of {the_units(running, 'running')} will fail {window}."
+    if running == 1:
+        likelier = "fail" if median else "survive"
+        return f"The one running unit may or may not fail {window}; it is more likely to {likelier}."
+    return (
+        f"There is {chance} that between {lower:,} and {upper:,} of {the_units(running, 'running')} "
+        f"will fail {window}; the median is {median:,}."
+    )
+
+
+def the_units(count: int, kind: str = "") -> str:
+    return " ".join(filter(None, ["the", "one" if count == 1 else f"{count:,}", kind, "unit"])) + "s" * (
+        count > 1
+    )
+
+
+def chance_of(probability: float, at_least: bool = False) -> str:
+    percent = f"{100 * probability:.12g}"
+    article = "an" if percent[0] == "8" or percent.partition(".")[0] in ("11", "18") else "a"
+    return f"{'at least ' * bool(at_least)}{article} {percent}% chance"
+
+
+def ordinal(rank: int) -> str:
+    ending = "th" if rank % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
+    return f"{rank:,}{ending}"

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of lifetimes: argument checks, files, progress and printed tables."""
