@@ -1,5 +1,6 @@
 """Life data from files as people keep them."""
 
-from lifecast.reading.reader import read
+import lazy_loader
 
-__all__ = ["read"]
+# Lazy, so that the command can list `flags` without importing NumPy.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

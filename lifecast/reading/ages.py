@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lifecast.errors import InputError
+from lifecast.errors import InputError, Option
 from lifecast.reading import dates, headings
 from lifecast.reading.cells import Cell, has_plus, spell, without_plus
 from lifecast.reading.numerals import Floats, read_ages, read_bound
@@ -64,7 +64,9 @@ def from_dates(roles: Roles, states: States | None, as_of: Cell | None, dayfirst
     last_seen = _last_seen(roles, as_of, dayfirst)
     roles["end"].require(
         ~(unended & np.isnan(last_seen)),
-        "That unit is still running: give the date of the record, such as as_of='2024-01-31'.",
+        "That unit is still running: give the date of the record, such as ",
+        Option("as_of", "2024-01-31"),
+        ".",
     )
     roles["end"].require(~(end < start), "It is before the start date: swap or correct them.")
     # A date without a time of day covers that whole day.
@@ -80,8 +82,12 @@ def require_failure_dates(roles: Roles) -> None:
     end = roles["end"]
     if "status" not in roles and not headings.is_failure_date(end.name):
         raise InputError(
-            f"A date under {end} may not mean that the unit failed. "
-            f"Pass end={end.argument} if it does, or status= with a column that tells."
+            f"A date under {end} may not mean that the unit failed.",
+            "Pass ",
+            Option("end", end.argument),
+            " if it does, or ",
+            Option("status"),
+            " with a column that tells.",
         )
 
 
@@ -89,21 +95,28 @@ def _last_seen(roles: Roles, as_of: Cell | None, dayfirst: bool | None) -> Float
     if "as_of" in roles:
         if as_of is not None:
             raise InputError(
-                f"as_of is {spell(as_of)}, but {roles['as_of']} gives such dates too. "
-                f"Leave as_of out, or pass ignore={roles['as_of'].argument}."
+                f"as_of is {spell(as_of)}, but {roles['as_of']} gives such dates too.",
+                "Leave as_of out, or pass ",
+                Option("ignore", roles["as_of"].argument),
+                ".",
             )
         return dates.read_days(roles["as_of"], dayfirst)
     if as_of is None:
         return math.nan
     if (days := dates.to_days(as_of, dayfirst)) is None:
-        raise InputError(f"as_of is {spell(as_of)}. Pass a date written like '2024-01-31'.")
+        raise InputError(f"as_of is {spell(as_of)}.", "Pass a date written like '2024-01-31'.")
     return days
 
 
 def _at(ages: Floats, states: States, roles: Roles) -> Ages:
     if "status" in roles:
         roles["status"].require(
-            states != State.FAILED_BETWEEN, "An interval needs both its ends: pass lower= and upper=."
+            states != State.FAILED_BETWEEN,
+            "An interval needs both its ends: pass ",
+            Option("lower"),
+            " and ",
+            Option("upper"),
+            ".",
         )
     return np.where(states == State.FAILED_BEFORE, 0.0, ages), np.where(
         states == State.RUNNING, math.inf, ages

@@ -17,11 +17,11 @@ def read_frame(source: Any) -> Table:
     import pandas as pd
 
     if not isinstance(source, pd.DataFrame | pd.Series):
-        raise InputError(f"source is {show(source)}. Pass a path, an open file or a DataFrame.")
+        raise InputError(f"source is {show(source)}.", "Pass a path, an open file or a DataFrame.")
     frame = pd.DataFrame(source)
     size_limits.check_rows(len(frame))
     if frame.empty:
-        raise InputError("The DataFrame is empty. Pass one with at least one row of data.")
+        raise InputError("The DataFrame is empty.", "Pass one with at least one row of data.")
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     every: list[Any] = [
         *(series for _, series in frame.items()),

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from itertools import product
 
+from lifecast.errors import Option
 from lifecast.reading.cells import Cell, is_date, is_missing
 from lifecast.reading.numerals import Floats
 from lifecast.reading.table import Column
@@ -29,7 +30,12 @@ def find_dayfirst(columns: Sequence[Column]) -> bool | None:
                 if max(first, second) > 12:
                     return first > 12
                 doubt = doubt or column.fault(
-                    cell, "The day or the month could come first. Pass dayfirst=True or dayfirst=False."
+                    cell,
+                    "The day or the month could come first. Pass ",
+                    Option("dayfirst", True),
+                    " or ",
+                    Option("dayfirst", False),
+                    ".",
                 )
     if doubt:
         raise doubt

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from lifecast.errors import InputError
+from lifecast.errors import InputError, Option
 from lifecast.reading import size_limits
 from lifecast.support.validation import show
 
@@ -28,22 +28,24 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, with a note for the echo if its code page had to be assumed."""
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
-            raise InputError(f"The file is {kind}. Save it as plain CSV or .xlsx.")
+            raise InputError(f"The file is {kind}.", "Save it as plain CSV or .xlsx.")
     encoding = encoding or _marked_encoding(content)
     try:
         return content.decode(encoding or "utf-8"), []
     except (LookupError, TypeError):
-        raise InputError(f"Unknown encoding {show(encoding)}. Pass one such as 'cp1251'.") from None
+        raise InputError(f"Unknown encoding {show(encoding)}.", "Pass one such as 'cp1251'.") from None
     except UnicodeError as error:
         if encoding:
-            raise InputError(f"The file is not {encoding} text ({error}). Pass its encoding=.") from None
+            raise InputError(
+                f"The file is not {encoding} text ({error}).", "Pass its ", Option("encoding"), "."
+            ) from None
     # Code pages agree on digits and separators, so the wrong one can garble a name but not a number.
     return content.decode("cp1252", errors="replace"), ["not UTF-8, so read as cp1252"]
 
 
 def split_lines(text: str) -> list[str]:
     if _CONTROL_CHARACTER.search(text, 0, _PEEK):
-        raise InputError("The file holds binary data, not text. Save it as plain CSV or .xlsx.")
+        raise InputError("The file holds binary data, not text.", "Save it as plain CSV or .xlsx.")
     # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\0", " ").replace("\r\n", "\n").replace("\r", "\n")
     size_limits.check_rows(text.count("\n") - 1)  # the headings are not a row of data

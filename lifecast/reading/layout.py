@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
-from lifecast.errors import InputError
+from lifecast.errors import InputError, Option
 from lifecast.reading import headings
 from lifecast.reading.cells import Cell, is_date, is_numeric, is_value, spell, words
 from lifecast.reading.states import is_state_word
@@ -44,7 +44,7 @@ def locate(rows: Sequence[Row], header: int | None) -> Layout:
         heading = next((index for index, (number, _) in enumerate(rows) if number == header), None)
         if heading is None:
             raise InputError(
-                f"header is {header}, but that row is empty. Pass the row of the headings, from 1."
+                f"header is {header}, but that row is empty.", "Pass the row of the headings, from 1."
             )
         return replace(_below(rows, heading), given=True)
     start = _first_data_row(rows[:TOP_ROWS])
@@ -64,7 +64,7 @@ def to_columns(rows: Sequence[Row], layout: Layout, padding: Cell) -> tuple[list
     """The columns, with short rows padded, and notes for the echo on the rows left out."""
     body = rows[layout.start :]
     if not body:
-        raise InputError("There are no rows of data. Check that the file was saved whole.")
+        raise InputError("There are no rows of data.", "Check that the file was saved whole.")
     _refuse_summaries(body)
     if not layout.given:
         _refuse_earlier_table(rows[: layout.start])
@@ -149,7 +149,7 @@ def _refuse_summaries(body: Sequence[Row]) -> None:
         first = next(cell for cell in cells if cell != "")
         if " ".join(words(str(first))) in _SUMMARIES:
             raise InputError(
-                f"Row {number} begins with {spell(first)}, so it is not a unit. Remove that row."
+                f"Row {number} begins with {spell(first)}, so it is not a unit.", "Remove that row."
             )
 
 
@@ -158,8 +158,10 @@ def _refuse_earlier_table(titles: Sequence[Row]) -> None:
         headed = _known(above) and not any(map(is_value, above)) and _width(above) == _width(below)
         if headed and is_numeric(next(cell for cell in below if cell != "")):
             raise InputError(
-                f"Row {number} heads one table, and another follows it. "
-                "Merge the two, or pass header= with the row of the last one's headings."
+                f"Row {number} heads one table, and another follows it.",
+                "Merge the two, or pass ",
+                Option("header"),
+                " with the row of the last one's headings.",
             )
 
 

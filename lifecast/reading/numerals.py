@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from lifecast.errors import Option
 from lifecast.reading.cells import NUMBER_WITH_DECIMAL, Cell, is_missing, without_plus
 from lifecast.reading.table import Column
 
@@ -42,8 +43,11 @@ def find_decimal(ages: Sequence[Column], counts: Sequence[Column], separator: st
             if not (usual_decimal or usual_thousands):
                 raise column.fault(
                     cell,
-                    "Its mark could stand before decimals or between thousands. "
-                    "Pass decimal='.' or decimal=',' to say which is the decimal mark.",
+                    "Its mark could stand before decimals or between thousands. Pass ",
+                    Option("decimal", "."),
+                    " or ",
+                    Option("decimal", ","),
+                    " to say which is the decimal mark.",
                 )
             in_doubt = True
     return usual if in_doubt else "."

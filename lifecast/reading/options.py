@@ -17,14 +17,14 @@ def position(value: object) -> int | None:
 
 def switch(value: object, name: str) -> bool:
     if (text := str(value).strip().lower()) not in _SWITCH:
-        raise InputError(f"{name} is {show(value)}. Pass True or False.")
+        raise InputError(f"{name} is {show(value)}.", "Pass True or False.")
     return _SWITCH[text]
 
 
 def header(value: object) -> int | None:
     row = 0 if value is False else position(value)
     if row is None and value is not None:
-        raise InputError(f"header is {show(value)}. Pass the row of the headings, from 1, or 0 for none.")
+        raise InputError(f"header is {show(value)}.", "Pass the row of the headings, from 1, or 0 for none.")
     return row
 
 
@@ -37,7 +37,9 @@ def separator(value: object) -> str | None:
         return None
     character = _SEPARATOR_NAMES.get(str(value).lower(), str(value))
     if len(character) != 1 or character.isalnum() or character in '"\r\n':
-        raise InputError(f"separator is {show(value)}. Pass one character such as ';', or 'tab' or 'space'.")
+        raise InputError(
+            f"separator is {show(value)}.", "Pass one character such as ';', or 'tab' or 'space'."
+        )
     return character
 
 

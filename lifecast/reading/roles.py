@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from lifecast.errors import InputError
+from lifecast.errors import InputError, Message, Option
 from lifecast.reading import clues, headings, options
 from lifecast.reading.cells import has_plus, is_date
 from lifecast.reading.states import read_states
@@ -15,6 +15,7 @@ from lifecast.support.validation import show
 Roles = dict[str, Column]
 
 _WAYS_TO_GIVE_AGES = (("time",), ("lower", "upper"), ("start", "end", "as_of"))
+_BOUNDS = Message(Option("lower"), " and ", Option("upper"))
 
 
 def assign_roles(
@@ -27,7 +28,7 @@ def assign_roles(
     ignored = [find_column(columns, name, "ignore") for name in unwanted]
     taken = [*roles.values(), *dict.fromkeys(ignored)]
     if twice := next((column for column in taken if taken.count(column) > 1), None):
-        raise InputError(f"{twice} is chosen by two options. Give each option its own column.")
+        raise InputError(f"{twice} is chosen by two options.", "Give each option its own column.")
 
     if any(names) and not names[0] and clues.numbers_the_rows(columns[0]):
         taken.append(columns[0])  # the index that pandas and R write
@@ -47,12 +48,14 @@ def find_column(columns: list[Column], name: object, option: str) -> Column:
     found = found or [column for column in columns if column.position == options.position(name)]
     if not found:
         raise InputError(
-            f"{option} is {show(name)}, but there is no such column. Choose from {listing(columns)}."
+            f"{option} is {show(name)}, but there is no such column.", f"Choose from {listing(columns)}."
         )
     if len(found) > 1:
         raise InputError(
-            f"{len(found)} columns are called {show(name)}. "
-            f"Pass {option}= with a position: {listing(column.position for column in found)}."
+            f"{len(found)} columns are called {show(name)}.",
+            "Pass ",
+            Option(option),
+            f" with a position: {listing(column.position for column in found)}.",
         )
     return found[0]
 
@@ -69,7 +72,20 @@ class _Search:
         asked = {*self.roles, "as_of"} if dated else {*self.roles}
         ways = [way for way in _WAYS_TO_GIVE_AGES if asked.intersection(way)]
         if len(ways) > 1:
-            raise InputError("Pass time=, or lower= and upper=, or start=, end= and as_of=; not a mixture.")
+            raise InputError(
+                "",
+                "Pass ",
+                Option("time"),
+                ", or ",
+                _BOUNDS,
+                ", or ",
+                Option("start"),
+                ", ",
+                Option("end"),
+                " and ",
+                Option("as_of"),
+                "; not a mixture.",
+            )
         candidates = {
             "time": self._numeric(headings.is_time),
             "lower": self._named(headings.is_lower),
@@ -81,15 +97,21 @@ class _Search:
         ways = ways or [way for way in _WAYS_TO_GIVE_AGES if all(candidates[role] for role in way[:2])]
         if len(ways) > 1:
             offers = (
-                " and ".join(f"{role}={candidates[role][0].argument}" for role in way[:2]) for way in ways
+                Message.joined(" and ", (Option(role, candidates[role][0].argument) for role in way[:2]))
+                for way in ways
             )
-            raise InputError(f"The columns give ages in more than one way. Pass {', or '.join(offers)}.")
+            raise InputError(
+                "The columns give ages in more than one way.", "Pass ", Message.joined(", or ", offers), "."
+            )
         for role in ways[0] if ways else ():
             self._take(role, candidates[role])
             if role not in self.roles and role != "as_of":
                 kind = "dates" if role in ("start", "end") else "ages"
                 raise InputError(
-                    f"Found no column of {role} {kind}. Pass {role}=, one of {listing(self.free)}."
+                    f"Found no column of {role} {kind}.",
+                    "Pass ",
+                    Option(role),
+                    f", one of {listing(self.free)}.",
                 )
 
     def find_counts(self, failed: object) -> None:
@@ -114,8 +136,10 @@ class _Search:
     def find_entry(self) -> None:
         if column := next(filter(clues.marks_other_truncation, self.free), None):
             raise InputError(
-                f"{column} marks right or interval truncation, and only late entry can be modelled. "
-                f"Remove those rows, or pass ignore={column.argument} if it means something else."
+                f"{column} marks right or interval truncation, and only late entry can be modelled.",
+                "Remove those rows, or pass ",
+                Option("ignore", column.argument),
+                " if it means something else.",
             )
         self._take("entry", self._amounts(headings.is_entry))
 
@@ -127,7 +151,10 @@ class _Search:
             candidates = candidates or list(filter(clues.may_be_status, self.free))
             if not candidates:
                 raise InputError(
-                    f"failed is {show(failed)}, but no column clearly holds states. Pass status=."
+                    f"failed is {show(failed)}, but no column clearly holds states.",
+                    "Pass ",
+                    Option("status"),
+                    ".",
                 )
         interchangeable = len(candidates) > 1 and _agree(candidates, failed)
         self._take("status", candidates[:1] if interchangeable else candidates)
@@ -144,12 +171,22 @@ class _Search:
             hint = (
                 ""
                 if any(column.name for column in self.free)
-                else " If 12,5 is one number, pass decimal=','."
+                else Message(" If 12,5 is one number, pass ", Option("decimal", ","), ".")
             )
             raise InputError(
-                f"No column is clearly the time among {listing(self.free or self.roles.values())}. "
-                "Pass time=, lower= and upper=, or start= and end= for dates, by name or position from 1; "
-                f"or header= if the headings were missed.{hint}"
+                f"No column is clearly the time among {listing(self.free or self.roles.values())}.",
+                "Pass ",
+                Option("time"),
+                ", ",
+                _BOUNDS,
+                ", or ",
+                Option("start"),
+                " and ",
+                Option("end"),
+                " for dates, by name or position from 1; or ",
+                Option("header"),
+                " if the headings were missed.",
+                hint,
             )
 
     def refuse_doubtful(self) -> None:
@@ -168,10 +205,19 @@ class _Search:
         for role, columns in doubts.items():
             if role not in self.roles and columns:
                 name = columns[0].argument
-                coding = " and failed= with the value that means failed" if role == "status" else ""
+                coding = (
+                    Message(" and ", Option("failed"), " with the value that means failed")
+                    if role == "status"
+                    else ""
+                )
                 raise InputError(
-                    f"The {role} column may be {columns[0]}, which would change the answer. "
-                    f"If it is, pass {role}={name}{coding}; if not, pass ignore={name}."
+                    f"The {role} column may be {columns[0]}, which would change the answer.",
+                    "If it is, pass ",
+                    Option(role, name),
+                    coding,
+                    "; if not, pass ",
+                    Option("ignore", name),
+                    ".",
                 )
 
     def _named(self, heading_fits: Callable[[str], bool]) -> list[Column]:
@@ -193,8 +239,10 @@ class _Search:
             return
         if len(candidates) > 1:
             raise InputError(
-                f"Each of {listing(candidates)} could be the {role} column. "
-                f"Choose one, such as {role}={candidates[0].argument}."
+                f"Each of {listing(candidates)} could be the {role} column.",
+                "Choose one, such as ",
+                Option(role, candidates[0].argument),
+                ".",
             )
         self.roles[role] = candidates[0]
         self.free.remove(candidates[0])

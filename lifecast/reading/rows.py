@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from lifecast.data.life_data import LifeData
+from lifecast.errors import Option
 from lifecast.reading.numerals import Floats, read_ages, read_counts
 from lifecast.reading.roles import Roles
 
@@ -21,7 +22,9 @@ def to_life_data(lower: Floats, upper: Floats, roles: Roles, decimal: str, sourc
     roles["removals"].require(
         np.isfinite(upper) | (removed == 0),
         "Units are withdrawn at a failure or an inspection, but that row is of running units. "
-        "If the status column counts failures, pass it as count=.",
+        "If the status column counts failures, pass it as ",
+        Option("count"),
+        ".",
     )
     withdrawn = np.flatnonzero(removed)
     return LifeData(lower, upper, count + removed, entry, source=source, label=label).take(

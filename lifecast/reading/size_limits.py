@@ -10,9 +10,9 @@ _CURE = "Keep only the columns needed, and merge equal rows into one with a coun
 
 def check_rows(rows: int) -> None:
     if rows > MOST_ROWS:
-        raise InputError(f"The data have more than the {MOST_ROWS:,} rows that can be read. {_CURE}")
+        raise InputError(f"The data have more than the {MOST_ROWS:,} rows that can be read.", _CURE)
 
 
 def check_bytes(size: int) -> None:
     if size > MOST_BYTES:
-        raise InputError(f"The data take more than the {MOST_BYTES:,} bytes that can be read. {_CURE}")
+        raise InputError(f"The data take more than the {MOST_BYTES:,} bytes that can be read.", _CURE)

@@ -48,7 +48,7 @@ def _read_path(path: Path) -> str | bytes:
         file = path.expanduser().open("rb")
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", error)
-        raise InputError(f"Cannot open {show(str(path))}: {cause}. Pass the path of a file.") from None
+        raise InputError(f"Cannot open {show(str(path))}: {cause}.", "Pass the path of a file.") from None
     with file:
         size_limits.check_bytes(os.fstat(file.fileno()).st_size)
         return _read_buffer(file)
@@ -62,13 +62,15 @@ def _read_buffer(buffer: IO[Any]) -> str | bytes:
             size_limits.check_bytes(size)
             chunks.append(chunk)
     except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read the file: {error}. Pass its path, or open it in mode 'rb'.") from None
+        raise InputError(
+            f"Cannot read the file: {error}.", "Pass its path, or open it in mode 'rb'."
+        ) from None
     if not chunks:
-        raise InputError("The file is empty. Check that it was saved whole, or rewind the buffer.")
+        raise InputError("The file is empty.", "Check that it was saved whole, or rewind the buffer.")
     return ("" if isinstance(chunks[0], str) else b"").join(chunks)
 
 
 def _refuse_options(kind: str, **options: object) -> None:
     for name, value in options.items():
         if value is not None:
-            raise InputError(f"{name} is {show(value)}, but the source is {kind}. Leave {name} out.")
+            raise InputError(f"{name} is {show(value)}, but the source is {kind}.", f"Leave {name} out.")

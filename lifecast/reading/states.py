@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from lifecast.errors import InputError
+from lifecast.errors import InputError, Option
 from lifecast.reading import headings, options
 from lifecast.reading.cells import Cell, is_missing, is_spreadsheet_error, spell, to_cell, words
 from lifecast.reading.table import Column, listing
@@ -73,8 +73,9 @@ def _customary_meanings(column: Column) -> dict[str, State]:
         if code(cell) not in meanings:
             raise column.fault(
                 cell,
-                f"That could mean failed or running. The column holds {_contents(column)}: pass failed= "
-                "with the value or values that mean failed, or correct the cell.",
+                f"That could mean failed or running. The column holds {_contents(column)}: pass ",
+                Option("failed"),
+                " with the value or values that mean failed, or correct the cell.",
             )
     return {spelling: meanings[spelling] for spelling in map(code, column.distinct)}
 
@@ -84,14 +85,21 @@ def _given_meanings(column: Column, failed: object) -> dict[str, State]:
     texts = {str(cell).casefold() for cell in column.distinct}
     given = [to_cell(value) for value in options.several(failed, lambda text: text.casefold() in texts)]
     if not given:
-        raise InputError("failed is empty. Pass the value or values that mean failed, such as failed=1.")
+        raise InputError(
+            "failed is empty.",
+            "Pass the value or values that mean failed, such as ",
+            Option("failed", 1),
+            ".",
+        )
     # A misspelt value would turn failures into running units. Only a test with no failures may lack it.
     none_failed = all(_WORDS.get(spelling) == State.RUNNING for spelling in present) or [*present] == ["0"]
     for value in given:
         if code(value) not in present and not none_failed:
             raise InputError(
-                f"failed is {spell(value)}, but {column} holds only {_contents(column)}. "
-                "Pass one of those, or choose another column with status=."
+                f"failed is {spell(value)}, but {column} holds only {_contents(column)}.",
+                "Pass one of those, or choose another column with ",
+                Option("status"),
+                ".",
             )
     failures = set(map(code, given))
 

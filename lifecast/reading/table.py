@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lifecast.errors import InputError
+from lifecast.errors import InputError, Part
 from lifecast.reading.cells import ABSENT, UNCALCULATED, Cell, is_missing, spell
 from lifecast.support.validation import show
 
@@ -30,9 +30,9 @@ class Column:
         return show(self.name) if self.name else f"column {self.position}"
 
     @property
-    def argument(self) -> str:
+    def argument(self) -> str | int:
         """What to pass to choose this column."""
-        return show(self.name or self.position)
+        return self.name or self.position
 
     @cached_property
     def distinct(self) -> list[Cell]:
@@ -54,28 +54,34 @@ class Column:
             parse = {cell: parse(cell) for cell in self.distinct}.__getitem__
         return np.array(list(map(parse, self.cells)))
 
-    def fault(self, cell: Cell, cure: str) -> InputError:
+    def fault(self, cell: Cell, *cure: Part) -> InputError:
         """An error about the first row that holds this cell."""
-        return self._error(self.cells.index(cell), f"is {spell(cell)}. {cure}")
+        return self._error(self.cells.index(cell), f"is {spell(cell)}.", *cure)
 
-    def require(self, sound: NDArray[np.bool_], cure: str) -> None:
+    def require(self, sound: NDArray[np.bool_], *cure: Part) -> None:
         """Name the first row that is not sound."""
         if not sound.all():
             row = int(np.argmin(sound))
-            raise self._error(row, f"is {spell(self.cells[row])}. {cure}")
+            raise self._error(row, f"is {spell(self.cells[row])}.", *cure)
 
     def require_whole(self) -> None:
         """Refuse cells that would pass for empty ones, though nobody left them empty."""
         faults = {
-            ABSENT: "is missing: the row ends before it. Complete the row, with a separator for each column.",
-            UNCALCULATED: "is a formula with no saved value. Recalculate the workbook and save it again.",
+            ABSENT: (
+                "is missing: the row ends before it.",
+                "Complete the row, with a separator for each column.",
+            ),
+            UNCALCULATED: (
+                "is a formula with no saved value.",
+                "Recalculate the workbook and save it again.",
+            ),
         }
         for stand_in, fault in faults.items():
             if stand_in in self.distinct:
-                raise self._error(self.cells.index(stand_in), fault)
+                raise self._error(self.cells.index(stand_in), *fault)
 
-    def _error(self, row: int, fault: str) -> InputError:
-        return InputError(f"{self.name_row(row)}, column {self.argument} {fault}")
+    def _error(self, row: int, fault: str, *cure: Part) -> InputError:
+        return InputError(f"{self.name_row(row)}, column {show(self.argument)} {fault}", *cure)
 
 
 @dataclass

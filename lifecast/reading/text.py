@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from lifecast.errors import InputError
+from lifecast.errors import InputError, Option
 from lifecast.reading.aligned import cut_at_gutters
 from lifecast.reading.cells import ABSENT, is_numeric, is_value
 from lifecast.reading.layout import TOP_ROWS, Layout, Row, is_rule, locate, to_columns
@@ -59,7 +59,9 @@ def _split(lines: Sequence[str], separator: str) -> Iterator[Row]:
             if any(cells := tuple(map(str.strip, fields))):
                 yield number, cells
     except csv.Error as error:
-        raise InputError(f"Row {number + 1} cannot be split into cells: {error}. Check its quotes.") from None
+        raise InputError(
+            f"Row {number + 1} cannot be split into cells: {error}.", "Check its quotes."
+        ) from None
 
 
 @dataclass(frozen=True)
@@ -85,8 +87,12 @@ def _find_separator(lines: Sequence[str], header: int | None, decimal: str | Non
     if best.separator == _ANY_GAP and sum(map(is_numeric, top[:TOP_ROWS])) >= best.rows_with_values:
         example = next(line for line in reversed(top) if line.strip())
         raise InputError(
-            f"A row such as {show(example)} could be several columns, or one number grouped in thousands. "
-            "Pass separator='space' for columns, or separator=';' for one number."
+            f"A row such as {show(example)} could be several columns, or one number grouped in thousands.",
+            "Pass ",
+            Option("separator", "space"),
+            " for columns, or ",
+            Option("separator", ";"),
+            " for one number.",
         )
     return best.separator
 
@@ -139,7 +145,8 @@ def _line_up(lines: Sequence[str], rows: list[Row], layout: Layout) -> tuple[lis
     if uneven:
         raise InputError(
             f"Row {uneven} is {show(lines[uneven - 1].strip())}, which does not line up with the {width} "
-            "columns of the table. Write NA in each empty cell, or separate the cells with commas."
+            "columns of the table.",
+            "Write NA in each empty cell, or separate the cells with commas.",
         )
     return rows, layout
 
@@ -149,8 +156,10 @@ def _refuse_overflow(body: Sequence[Row], names: Sequence[str]) -> None:
     for number, cells in body:
         if len(cells) > len(names) and any(cells[named:]):
             raise InputError(
-                f"Row {number} has {len(cells)} cells, {show(cells)}, under {len(names)} headings. "
-                "Quote any cell that holds the separator, or pass header= if the headings are elsewhere."
+                f"Row {number} has {len(cells)} cells, {show(cells)}, under {len(names)} headings.",
+                "Quote any cell that holds the separator, or pass ",
+                Option("header"),
+                " if the headings are elsewhere.",
             )
 
 
@@ -159,5 +168,5 @@ def _refuse_swallowed_rows(number: int, fields: Sequence[str], separator: str) -
     for line in (line for field in fields for line in field.split("\n")[1:]):
         if separator in line and any(is_value(cell.strip()) for cell in line.split(separator)):
             raise InputError(
-                f"Row {number} opens a quote that runs on into {show(line)}. Close or remove the quote."
+                f"Row {number} opens a quote that runs on into {show(line)}.", "Close or remove the quote."
             )

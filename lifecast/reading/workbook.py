@@ -8,7 +8,7 @@ from contextlib import closing
 from itertools import islice
 from typing import Any
 
-from lifecast.errors import InputError
+from lifecast.errors import InputError, Option
 from lifecast.reading import options, size_limits
 from lifecast.reading.cells import UNCALCULATED, Cell, is_value, to_cell
 from lifecast.reading.layout import TOP_ROWS, Row, locate, to_columns
@@ -28,7 +28,7 @@ def read_workbook(content: bytes, sheet: object, header: int | None) -> Table:
         raise
     except Exception as error:  # a damaged workbook fails in the zip, XML or openpyxl layer, each its own way
         raise InputError(
-            f"The workbook is damaged or cut short ({show(error)}). Save it again as .xlsx or CSV."
+            f"The workbook is damaged or cut short ({show(error)}).", "Save it again as .xlsx or CSV."
         ) from error
     columns, notes = to_columns(rows, locate(rows, header), padding="")
     return Table(columns, [f"sheet {show(title)}", *notes])
@@ -40,7 +40,9 @@ def _load(content: bytes, sheet: object) -> tuple[str, list[Row]]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size_limits.check_bytes(sum(part.file_size for part in archive.infolist()))
         if _WORKBOOK_PART not in archive.namelist():
-            raise InputError("The file is a zip archive, .ods or .xlsb, not .xlsx. Save it as .xlsx or CSV.")
+            raise InputError(
+                "The file is a zip archive, .ods or .xlsb, not .xlsx.", "Save it as .xlsx or CSV."
+            )
         awaits_calculation = b'fullCalcOnLoad="1"' in archive.read(_WORKBOOK_PART)
 
     # openpyxl shows either the formulas or their saved values, so a sheet with formulas is read twice.
@@ -85,13 +87,15 @@ def _choose_sheet(worksheets: list[Any], sheet: object) -> str:
         visible = [worksheet for worksheet in worksheets if worksheet.sheet_state == "visible"]
         with_data = [worksheet.title for worksheet in visible if _holds_values(worksheet)]
         if len(with_data) > 1:
-            raise InputError(f"Several sheets hold data: {listing(map(show, with_data))}. Pass sheet=.")
+            raise InputError(
+                f"Several sheets hold data: {listing(map(show, with_data))}.", "Pass ", Option("sheet"), "."
+            )
         return with_data[0] if with_data else titles[0]
     if found := matching(titles, sheet):
         return titles[found[0]]
     if (position := options.position(sheet)) and position <= len(titles):
         return titles[position - 1]
-    raise InputError(f"There is no sheet {show(sheet)}. Choose from {listing(map(show, titles))}.")
+    raise InputError(f"There is no sheet {show(sheet)}.", f"Choose from {listing(map(show, titles))}.")
 
 
 def _holds_values(worksheet: Any) -> bool:
