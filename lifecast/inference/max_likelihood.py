@@ -63,6 +63,7 @@ def refit(log_posterior: LogPosterior, rows: Rows, start: Array, basis: Array) -
 
 
 def _better(held: Maxima, free: Peaks, scale_bounds: Array) -> Maxima:
+    """For each data set, the higher of the maxima with the scale at its bound and with it below."""
     with ignore_float_errors():
         depth = np.exp(free.points[:, -1])
     theta, bases = np.c_[free.points[:, :-1], scale_bounds - depth], free.bases.copy()
@@ -109,6 +110,7 @@ class Maximum:
 
 
 def find_maximum(data: LifeData, family: Family, known: Mapping[str, float]) -> Maximum:
+    """The maximum, or an `InputError` that says where the fit runs to."""
     log_posterior = LogPosterior.of(data, family, independent_priors(known, family))
     if not log_posterior.free:
         return Maximum(log_posterior, np.empty(0), float(log_posterior.log_density()), np.empty((0, 0)))
@@ -149,6 +151,7 @@ def find_maximum(data: LifeData, family: Family, known: Mapping[str, float]) -> 
 
 
 def _runaway(log_posterior: LogPosterior, theta: Array, travel: Array) -> InputError:
+    """The refusal for a search that had moved by `travel` when it was stopped at `theta`."""
     moving = [(name, way) for name, way in zip(log_posterior.free, travel, strict=True) if abs(way) > 0.5]
     ends = " and ".join(f"{name} = {'infinity' if way > 0 else 0}" for name, way in moving)
     limit = log_posterior.family.large_shape_limit

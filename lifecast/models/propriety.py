@@ -55,6 +55,7 @@ def divergence(log_posterior: LogPosterior) -> Divergence | None:
 
 
 def _large_scales(log_posterior: LogPosterior) -> str | None:
+    """At a large scale each failure has a chance of order scale^-early, and each survivor one near 1."""
     prior_power = log_posterior.prior.kernels["scale"].power_towards_infinity
     if prior_power > 0:
         return None
@@ -67,6 +68,7 @@ def _large_scales(log_posterior: LogPosterior) -> str | None:
 
 
 def _small_scales(log_posterior: LogPosterior, tails: TailPowers) -> str | None:
+    """At a small scale only survivors from age 0 bring the likelihood down."""
     data = log_posterior.data
     prior_power = log_posterior.prior.kernels["scale"].power_towards_zero
     if log_posterior.prior.coupling.weight or math.isinf(prior_power):

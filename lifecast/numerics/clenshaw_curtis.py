@@ -31,10 +31,12 @@ class Panels(NamedTuple):
 
     @property
     def integrals(self) -> Array:
+        """By function and panel."""
         return self.series @ _SERIES_INTEGRALS * (self.high - self.low) / 2
 
     @property
     def errors(self) -> Array:
+        """By function and panel: the size of the last two coefficients, which bounds those left out."""
         return np.abs(self.series[..., -2:]).sum(axis=-1) * (self.high - self.low) / 4
 
     def totals(self, rows: int) -> tuple[Array, Array]:

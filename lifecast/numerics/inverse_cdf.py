@@ -20,8 +20,25 @@ _ROUNDS = 200
 _SMALLEST, _LARGEST = 1e-307, 1e308
 
 
+def position_of(times: Array, low: Array | float, high: Array | float) -> Array:
+    """log((t - low) / (high - t)), or log(t - low) with no upper end: the support spread over the line."""
+    return np.log(times - low) - (0 if np.isinf(high).all() else np.log(high - times))
+
+
+def time_at(positions: Array, low: Array | float, high: Array | float) -> Array:
+    """The inverse of `position_of`."""
+    return low + (np.exp(positions) if np.isinf(high).all() else (high - low) * special.expit(positions))
+
+
+def log_time_slope(positions: Array, low: Array | float, high: Array | float) -> Array:
+    """The logarithm of the derivative of `time_at`."""
+    if np.isinf(high).all():
+        return positions
+    return np.log(high - low) + special.log_expit(positions) + special.log_expit(-positions)
+
+
 class Quantiles:
-    """Works on a position that runs over the whole line as time runs over the support."""
+    """The search runs on positions, in which the log-odds of most distributions are nearly straight."""
 
     def __init__(self, curve: Curve, support: tuple[float, float], guesses: Array) -> None:
         self._curve, self.support = curve, support
@@ -29,8 +46,9 @@ class Quantiles:
         nearest = max(4 * np.spacing(low), _SMALLEST)
         farthest = high - 4 * np.spacing(high) if high < math.inf else _LARGEST
         with ignore_float_errors():
-            self._ends = self._position(np.array([low + nearest, farthest]))
-            positions = np.sort(self._position(guesses).clip(*self._ends))
+            self._ends = position_of(np.array([low + nearest, farthest]), low, high)
+            positions = np.sort(position_of(guesses, low, high).clip(*self._ends))
+        # A column for each evaluation: position, log-odds, its slope, log-density, error in the log-odds.
         self._table = np.empty((5, 0))
         first = np.unique(positions[(np.array([0.02, 0.2, 0.5, 0.8, 0.98]) * len(positions)).astype(int)])
         self.visit(first if len(first) > 1 else (first + np.array([-1, 1])).clip(*self._ends))
@@ -47,6 +65,7 @@ class Quantiles:
         return times, np.interp(positions, self._table[0], self._table[3])
 
     def visit(self, positions: Array) -> None:
+        """Evaluate the curve at these positions, and add them to the table."""
         positions = np.unique(positions)
         times = self.time(positions)
         (cdf, survival, density), errors = self._curve(times)
@@ -61,7 +80,10 @@ class Quantiles:
         self._table = table[:, np.argsort(table[0])]
 
     def estimate(self, log_odds: Array, halve: bool = False) -> tuple[Array, np.typing.NDArray[np.bool_]]:
-        """Positions for these log-odds from the evaluations so far, and whether each is final."""
+        """Positions for these log-odds from the evaluations so far, and whether each is final.
+
+        Between two evaluations this is Hermite's cubic, and beyond the last it is Newton's step.
+        """
         position, level, slope, _, noise = self._table
         above = np.searchsorted(np.maximum.accumulate(level), log_odds)
         left, right = np.maximum(above - 1, 0), np.minimum(above, len(level) - 1)
@@ -84,11 +106,4 @@ class Quantiles:
         return found, close | np.where(outside, found == position[left], adjacent)
 
     def time(self, positions: Array) -> Array:
-        low, high = self.support
-        if math.isinf(high):
-            return low + np.exp(positions)
-        return low + (high - low) * special.expit(positions)
-
-    def _position(self, times: Array) -> Array:
-        low, high = self.support
-        return np.log(times - low) - (0 if math.isinf(high) else np.log(high - times))
+        return time_at(positions, *self.support)

@@ -22,6 +22,8 @@ _FLAT = 300.0  # a standard error beyond this, in a logarithm, is a ridge that r
 
 
 class Peaks(NamedTuple):
+    """Each array is indexed first by problem, and then by coordinate."""
+
     points: Array
     heights: Array
     bases: Array
@@ -31,6 +33,7 @@ class Peaks(NamedTuple):
 
 
 def maximise(objective: Objective, start: Array, basis: Array) -> Peaks:
+    """`start` is by problem and coordinate. The columns of `basis` are steps of about a standard error."""
     problems, size = start.shape
     points, rows = start.copy(), np.arange(problems)
     bases = np.broadcast_to(basis, (problems, size, size)).copy()

@@ -1,4 +1,9 @@
-"""The median, the equal-tailed (ET) interval and the shortest (HPD) interval."""
+"""The median, the equal-tailed (ET) interval and the shortest (HPD) interval.
+
+Every interval that holds the level is named by its *split*, log(P(below) / P(above)). The ET interval has a
+split of 0. As the split grows, the length changes in proportion to 1/f(upper) - 1/f(lower), so the shortest
+has equal density f at its ends or touches an edge of the support.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -10,7 +15,6 @@ from scipy import special
 from lifecast.numerics.backend import Array, ignore_float_errors
 from lifecast.numerics.inverse_cdf import Quantiles
 
-# An interval is placed by its split: the log-odds of the lower tail's share of what it leaves out.
 _SCAN = np.array([-7.0, -3.5, -1.5, 0.0, 2.0, 6.0])
 _FINE_SCAN = np.linspace(_SCAN[0], _SCAN[-1], 131)
 _EDGE = 22.0  # a split beyond this is taken to have reached the edge of the support
@@ -32,7 +36,7 @@ def find_limits(quantiles: Quantiles, level: float, precision: float) -> Limits:
 
 
 def interval_log_odds(splits: Array, level: float) -> Array:
-    """The log-odds of the lower and upper limit of each interval."""
+    """The log-odds of the limits, by end (lower, upper) and split."""
     below, above = (1 - level) * special.expit([splits, -splits])
     with ignore_float_errors():
         return np.array([special.logit(below), -special.logit(above)])

@@ -10,11 +10,16 @@ from lifecast.numerics.backend import NUMPY, Array, Theta, as_points, ignore_flo
 
 _DEPTH = 44.0  # log units below the mode at which the grid ends
 _KNEE = 2.5  # nodes are even within this many widths of the centre, and spread geometrically beyond
-_PROBES = np.array([3, 5, 7, 10, 14, 20, 30, 45, 70, 120, 300, 1e3, 1e4, 1e6])
+_PROBES = np.array([3, 5, 7, 10, 14, 20, 30, 45, 70, 120, 300, 1e3, 1e4, 1e6])  # in widths
 
 
 class Axis(NamedTuple):
-    """For each row, a map from 0..1 onto all of a log-parameter's range that matters."""
+    """For each row, a map from the fractions 0..1 onto all of a log-parameter's range that matters.
+
+    A fraction s goes to centre + width * K sinh(a / K), with a = start + s (stop - start) and K = `_KNEE`,
+    bent to stay under the upper bound. The sinh makes an exponential tail fall doubly exponentially in s,
+    so that few nodes cover it. Each array is a column, with a row for each value of the outer parameter.
+    """
 
     centre: Array
     width: Array
@@ -29,7 +34,7 @@ class Axis(NamedTuple):
         return cls(centre[:, None], width[:, None], upper_bound, start[:, None], stop[:, None])
 
     def at(self, fractions: Array) -> tuple[Array, Array]:
-        """The log-parameter, and the logarithm of its slope."""
+        """The log-parameter and the logarithm of its derivative by the fraction, by row and fraction."""
         length = self.stop - self.start
         angle = (self.start + length * fractions) / _KNEE
         values, log_slope = stretch(NUMPY, _KNEE * np.sinh(angle), self.centre, self.width, self.upper_bound)
@@ -37,6 +42,7 @@ class Axis(NamedTuple):
 
 
 def outer_axis(ridge_map: RidgeMap) -> Axis:
+    """One row, over the span of the outer parameter, and on round the bend if that meets its bound."""
     (low, high), centre, width = ridge_map.span, ridge_map.centre, ridge_map.width
     upper_bound = ridge_map.log_posterior.upper_bounds[ridge_map.log_posterior.free[0]]
     above = (high - centre) / width + (_DEPTH if high > upper_bound - 3 * width else 0)
@@ -47,6 +53,7 @@ def outer_axis(ridge_map: RidgeMap) -> Axis:
 
 
 def inner_axis(ridge_map: RidgeMap, ridge: Ridge) -> Axis:
+    """A row for each point of the ridge, reaching on each side to the first probe that is negligible."""
     upper_bound = ridge_map.log_posterior.upper_bounds[ridge_map.log_posterior.free[-1]]
     probes = np.concatenate([-_PROBES, _PROBES])
     with ignore_float_errors():
@@ -59,15 +66,18 @@ def inner_axis(ridge_map: RidgeMap, ridge: Ridge) -> Axis:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
+    """The nodes that lie within `_DEPTH` of the highest, flattened into one axis of points."""
+
     ridge: Ridge
     inner: Axis
     log_integral: float
     theta: Theta
     weights: Array
-    """For each point that matters, its weight in the whole grid, then in each grid of every other node."""
+    """By point and rule: the whole grid, then its even rows, its even columns, and its chequerboard."""
 
     @classmethod
     def of(cls, ridge_map: RidgeMap, cells: int) -> "Grid":
+        """The grid with this many cells along each free parameter. A height includes both Jacobians."""
         fractions = np.linspace(0, 1, cells + 1)
         if len(ridge_map.log_posterior.free) == 2:
             (outer,), (outer_log_slope,) = outer_axis(ridge_map).at(fractions)

@@ -29,8 +29,8 @@ class MarginalTable:
         low, self._centre, high = np.quantile(quadrature.typical()[index], [0.1, 0.5, 0.9])
         self._width = (high - low) / 2
         nodes = self._grid.theta[index]
-        edges = self._squeeze(np.array([nodes.min(), nodes.max()]))
-        breakpoints = self._squeeze(
+        edges = self._position(np.array([nodes.min(), nodes.max()]))
+        breakpoints = self._position(
             log_posterior.breakpoints[-128:] if name == "scale" else np.empty(0)
         ).clip(*edges)
         edges = np.concatenate([edges[0] + np.ptp(edges) * _EDGES, breakpoints])
@@ -41,7 +41,7 @@ class MarginalTable:
 
     def evaluate(self, values: Array) -> tuple[Array, Array]:
         """The CDF and the density of the log-parameter."""
-        panels, position = self._panels, self._squeeze(values)
+        panels, position = self._panels, self._position(values)
         index = np.searchsorted(panels.low, position).clip(1) - 1
         half = (panels.high - panels.low)[index] / 2
         local = (position - panels.low[index]) / half - 1
@@ -52,10 +52,11 @@ class MarginalTable:
         cdf = ((self._before[index] + partial) / total).clip(0, 1)
         return cdf, np.where(np.abs(local) <= 1 + 1e-6, density.clip(0) / total, 0)
 
-    def _squeeze(self, values: Array) -> Array:
+    def _position(self, values: Array) -> Array:
         return np.arcsinh((values - self._centre) / self._width)
 
     def _integrand(self, _: Index, positions: Array) -> Array:
+        """The marginal density of the position, by function (one), panel and node."""
         values = (self._centre + self._width * np.sinh(positions)).ravel()
         slopes = (self._width * np.cosh(positions)).ravel()
 
@@ -74,6 +75,7 @@ class MarginalTable:
         return density.reshape(1, *positions.shape)
 
     def _inner_edges(self, outer: Array) -> Array:
+        """Edges of panels in the inner parameter, by value of the outer one and edge."""
         edges, _ = inner_axis(self._map, self._map.ridge_at(outer, self._grid.ridge)).at(_EDGES)
         return np.hstack(
             [edges, np.clip(self._map.log_posterior.breakpoints[-128:], edges[:, :1], edges[:, -1:])]
@@ -88,6 +90,7 @@ class MarginalTable:
 
 
 def marginal_quantiles(quadrature: Quadrature, name: str) -> Quantiles:
+    """The quantiles of the parameter itself, from the table of its logarithm."""
     log_posterior, table = quadrature.ridge_map.log_posterior, MarginalTable(quadrature, name)
 
     def curve(values: Array) -> tuple[Array, Array]:

@@ -21,7 +21,10 @@ def tilted_ridge_map(log_posterior: LogPosterior, name: str, power: int) -> Ridg
 
 
 def mean_and_sd(quadrature: Quadrature, name: str) -> tuple[float, float]:
-    """Each moment integrates a density of its own, so that a far tail which carries it is followed."""
+    """The moment E x^k is the integral of x^k p over the integral of p.
+
+    Each is integrated as a density of its own, so that a far tail which carries it is followed.
+    """
     log_posterior = quadrature.ridge_map.log_posterior
     first, second = (tilted_ridge_map(log_posterior, name, power) for power in (1, 2))
     if first is None:
@@ -42,6 +45,8 @@ def mean_and_sd(quadrature: Quadrature, name: str) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class _RelativeSpread:
+    """The `Integrand` x / m - 1 and its square, where the query is log m."""
+
     index: int
 
     def evaluate(self, theta: Theta, queries: Array) -> Array:

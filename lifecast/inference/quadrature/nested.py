@@ -41,6 +41,7 @@ class Quadrature(Posterior):
         return self._grids[cells]
 
     def average(self, integrand: Integrand, queries: Array) -> tuple[Array, Array]:
+        """Each query goes on to finer grids, and then to panels, until it meets its tolerance."""
         averages, errors = self._grid_average(integrand, queries, self._first)
         for cells in (*_CELLS[1:], None):
             miss = (errors / integrand.tolerance(averages, queries)).max(axis=0)
@@ -64,11 +65,13 @@ class Quadrature(Posterior):
         return (values - (values @ weights)[:, None]) ** 2 @ weights
 
     def _grid_average(self, integrand: Integrand, queries: Array, cells: int) -> tuple[Array, Array]:
+        """By function and query. The error is the most that leaving out half of the nodes moves it."""
         grid = self.grid(cells)
         estimates = weighted_sums(integrand, queries, grid.theta, grid.weights) / grid.weights.sum(axis=0)
         return estimates[..., 0], np.abs(estimates[..., 1:] - estimates[..., :1]).max(axis=-1)
 
     def _adaptive_average(self, integrand: Integrand, query: float, guess: Array) -> tuple[Array, Array]:
+        """By function, for one query. The `guess` at the averages sets the absolute tolerance."""
         queries = np.array([query])
 
         def functions(theta: Theta) -> Array:
@@ -88,14 +91,18 @@ class Quadrature(Posterior):
 
     @cached_property
     def log_integral(self) -> float:
-        """The logarithm of the integral of the model's density."""
+        """The logarithm of the integral of the unnormalised density."""
         sums, _ = self._integrate(lambda theta: np.empty((0, len(theta[0]))), np.empty(0), np.empty(0))
         return self.grid().log_integral + float(np.log(sums[0]))
 
     def _integrate(
         self, functions: Callable[[Theta], Array], tolerance: Array, breakpoints: Array
     ) -> tuple[Array, Array]:
-        """The integrals of the density, about 1, and of the density times each function, with errors."""
+        """The integrals of the density and of the density times each function, and their errors.
+
+        `functions` gives an array by function and point. The density is divided by the grid's estimate of
+        its integral, so that the first result is about 1 and the absolute tolerances are on averages.
+        """
         ridge_map, log_posterior, grid = self.ridge_map, self.ridge_map.log_posterior, self.grid()
         tolerance = np.concatenate([[1e-9], tolerance])
         breakpoints = (
@@ -137,6 +144,7 @@ class Quadrature(Posterior):
         return inner_axis(self.ridge_map, self.ridge_map.ridge_at(outer, self.grid().ridge))
 
     def typical(self) -> Theta:
+        """A systematic sample of the nodes, by their weights."""
         grid = self.grid()
         cumulative = np.cumsum(grid.weights[:, 0])
         shares = (np.arange(TYPICAL_POINTS) + 0.5) / TYPICAL_POINTS

@@ -12,6 +12,10 @@ _LARGEST_BATCH = 200_000
 
 
 def independent_draws(ridge_map: RidgeMap, ridge: Ridge, size: int, rng: np.random.Generator) -> Theta:
+    """Pick a cell of the unit square by its envelope, then a point in it, and accept that by its density.
+
+    The square is mapped as in `grid`, but with the ridge interpolated, so that the map is defined everywhere.
+    """
     log_posterior, pair = ridge_map.log_posterior, len(ridge_map.log_posterior.free) == 2
     reach = inner_axis(ridge_map, ridge)
 

@@ -28,7 +28,11 @@ _COMPRESSION_ERROR = 3e-8  # in the log-likelihood
 
 
 class Ridge(NamedTuple):
-    """The inner log-parameter's mean and spread at each of some values of the outer one."""
+    """The inner log-parameter's mean and spread at each of some values of the outer one.
+
+    `log_mass` is the density integrated over the inner one: the outer one's marginal. All are rough, since
+    they only place nodes.
+    """
 
     outer: Array
     log_mass: Array
@@ -38,6 +42,8 @@ class Ridge(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RidgeMap:
+    """Where a posterior lies. `centre` and `width` are the mean and spread of the outer log-parameter."""
+
     log_posterior: LogPosterior
     span: tuple[float, float]
     """The range of the outer log-parameter that holds all the mass."""
@@ -60,13 +66,14 @@ class RidgeMap:
         return as_points(log_posterior.complete(*[ridge.outer[rows], inner][2 - len(log_posterior.free) :]))
 
     def ridge_at(self, outer: Array, nearby: Ridge | None = None) -> Ridge:
+        """The ridge at other values of the outer log-parameter, searched for from a `nearby` one."""
         return _trace(self.log_posterior, outer, nearby or self.ridge)[0]
 
 
 def map_ridge(log_posterior: LogPosterior) -> RidgeMap:
     """Locate the posterior, or refuse one that is improper.
 
-    Many rows are compressed, in the ridge map's own log-posterior, if that leaves the density as it was.
+    Many rows are compressed, in the map's `log_posterior`, if that leaves the density as it was.
     """
     for bins in RESOLUTIONS:
         rows = compress_rows(log_posterior.rows, bins)
@@ -128,6 +135,7 @@ def _map_above_plateau(log_posterior: LogPosterior) -> _Found | None:
 
 
 def _map_pair(log_posterior: LogPosterior, depth: float = DEPTH) -> _Found | None:
+    """Bracket the outer marginal, first down to `depth` and then over its bulk. None if it never falls."""
     traced: list[Ridge] = []
     lost_mass = -math.inf
 
@@ -162,6 +170,7 @@ def _map_pair(log_posterior: LogPosterior, depth: float = DEPTH) -> _Found | Non
 def _trace(
     log_posterior: LogPosterior, outer: Array, nearby: Ridge | None
 ) -> tuple[Ridge, np.typing.NDArray[np.bool_]]:
+    """The ridge at these outer values, and for each whether the inner density fell away on both sides."""
     if not log_posterior.free:
         return Ridge(outer, *np.zeros((3, 1))), np.ones(1, bool)
     centre, width = _first_guess(log_posterior, outer)
@@ -200,7 +209,11 @@ def _log_density(log_posterior: LogPosterior, outer: Array, inner: Array) -> Arr
 
 
 def _first_guess(log_posterior: LogPosterior, outer: Array) -> tuple[Array, Array]:
-    """The scale that puts about the right share of failures before a typical failure time."""
+    """A centre and width for the inner log-parameter, at each outer value.
+
+    The centre is the scale that puts about the right share of failures before a typical failure time. The
+    width is how far it moves when the hazard H there changes by its relative error, 1/sqrt(failures).
+    """
     if log_posterior.free[-1] != "scale":
         return np.zeros(len(outer)), np.ones(len(outer))
     data, rows = log_posterior.data, log_posterior.rows
@@ -218,6 +231,7 @@ def _first_guess(log_posterior: LogPosterior, outer: Array) -> tuple[Array, Arra
 
 
 def _vague_cause(log_posterior: LogPosterior) -> str:
+    """The likeliest reason that the search found no peak, where analysis gave none."""
     data = log_posterior.data
     present = data.count > 0
     if not data.failures:

@@ -93,6 +93,7 @@ def closed_form(log_posterior: LogPosterior, order: ExponentialOrder, age: float
 
 
 def _conjugate(log_posterior: LogPosterior) -> _Conjugate | None:
+    """The constants, or None if the family, the prior or the data are not of the conjugate form."""
     family, prior, data = log_posterior.family, log_posterior.prior, log_posterior.data
     if family.multiplier is None or prior.coupling.rate or not log_posterior.free:
         return None
@@ -209,6 +210,10 @@ class ClosedForm:
         return terms.sum(axis=-1), errors
 
     def _expand(self, arithmetic: _Arithmetic) -> tuple[_Series, _Series, _Series]:
+        """The series for the posterior's total, for the CDF before the bound and for the survival after it.
+
+        The target's coefficients are c_j = prod over i != j of g_i / (g_i - g_j).
+        """
         posterior, numbers = self._posterior, arithmetic.numbers
         weight, offset, units = numbers([1]), numbers([0]), numbers([posterior.units or 0])
         for gap in posterior.gaps:

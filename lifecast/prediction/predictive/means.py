@@ -31,7 +31,10 @@ def tail_power(conditional: ConditionalTime) -> float:
 
 
 def finite_mean(curve: Curve, quantiles: Quantiles, horizon: float, power: float) -> float:
-    """The integral of the survival function up to the horizon, over log(t - the start of the support)."""
+    """E min(T, horizon) = low + the integral of the survival function S from low to the horizon.
+
+    It is taken over log(t - low). Past the last quantile t, a tail of this `power` adds t S(t) / (power - 1).
+    """
     low, high = quantiles.support
     stop = min(horizon, high) - low
     positions, _ = quantiles.estimate(_LOG_ODDS[2:5])

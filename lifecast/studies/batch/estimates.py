@@ -4,8 +4,8 @@ import numpy as np
 from scipy import special
 
 from lifecast.numerics.backend import Array, Index, ignore_float_errors
+from lifecast.numerics.roots import invert_cdfs
 from lifecast.prediction.conditional.order_statistics import Ordinary
-from lifecast.studies.batch.limits import solve
 from lifecast.studies.batch.posterior import Posteriors
 from lifecast.studies.batch.tabulated import Tabulated, tabulate
 
@@ -18,10 +18,10 @@ def posterior_mean(posteriors: Posteriors, name: str) -> Array:
     """NaN where the grid does not hold all of it."""
     with ignore_float_errors():
         values = np.exp(posteriors.theta[posteriors.log_posterior.family.parameters.index(name)])
-        if name == "scale" and (scale_bound := posteriors.scale_bound):
+        if name == "scale" and (integrated := posteriors.integrated_scale):
             rest, early, rate = (
-                (scale_bound.units - scale_bound.early)[:, None],
-                scale_bound.early[:, None],
+                (integrated.units - integrated.early)[:, None],
+                integrated.early[:, None],
                 np.exp(-posteriors.theta[0]),
             )
             values = values * np.exp(special.betaln(rest + rate, early + 1) - special.betaln(rest, early + 1))
@@ -35,10 +35,10 @@ def posterior_mean(posteriors: Posteriors, name: str) -> Array:
 
 def posterior_quantiles(posteriors: Posteriors, name: str, chances: list[float]) -> Array:
     """By test and chance."""
-    if name == "scale" and (scale_bound := posteriors.scale_bound):
-        found, scale_bounds = np.empty((len(scale_bound.units), len(chances))), np.transpose(scale_bound)
-        for size, early in np.unique(scale_bounds, axis=0):
-            tests = np.flatnonzero((scale_bounds == (size, early)).all(axis=1))
+    if name == "scale" and (integrated := posteriors.integrated_scale):
+        found, patterns = np.empty((len(integrated.units), len(chances))), np.transpose(integrated)
+        for size, early in np.unique(patterns, axis=0):
+            tests = np.flatnonzero((patterns == (size, early)).all(axis=1))
             found[tests] = _below_bound(
                 posteriors, tests, tabulate(None, Ordinary(size, int(early) + 1)), chances
             )
@@ -57,6 +57,7 @@ def posterior_quantiles(posteriors: Posteriors, name: str, chances: list[float])
 
 
 def _below_bound(posteriors: Posteriors, tests: Index, table: Tabulated, chances: list[float]) -> Array:
+    """Quantiles of Pareto's scale, by test and chance. The table is of shape * log(scale / bound)."""
     shape, weights = np.exp(posteriors.theta[0][tests]), posteriors.weights[tests]
 
     def curve(rows: Index, positions: Array) -> tuple[Array, Array]:
@@ -66,7 +67,9 @@ def _below_bound(posteriors: Posteriors, tests: Index, table: Tabulated, chances
 
     rows, typical = np.arange(len(tests)), (weights * shape).sum(axis=1)
     positions = [
-        solve(curve, rows, special.logit(chance), np.log(typical / -table.quantile(np.array(chance))))[0]
+        invert_cdfs(curve, rows, special.logit(chance), np.log(typical / -table.quantile(np.array(chance))))[
+            0
+        ]
         for chance in chances
     ]
     return np.exp(posteriors.theta[1][tests, :1] - np.exp(-np.transpose(positions)))
@@ -97,7 +100,7 @@ def _on_lines(nodes: Array, weights: Array, chances: list[float]) -> Array:
         starts = [mean + spread * special.ndtri(chance) for chance in chances]
         rows = np.arange(len(mean))
         found = np.array(
-            [solve(curve, rows, special.logit(c), x)[0] for c, x in zip(chances, starts, strict=True)]
+            [invert_cdfs(curve, rows, special.logit(c), x)[0] for c, x in zip(chances, starts, strict=True)]
         )
         # What alternates from node to node is about what the sincs cannot follow.
         error = np.abs(weights @ (-1.0) ** np.arange(size)).sum(axis=1) / np.pi

@@ -1,4 +1,4 @@
-"""Quantiles and shortest intervals of many distributions at once, by safeguarded Newton steps."""
+"""The ET and HPD intervals of many distributions at once: `prediction.intervals`, to fewer digits."""
 
 from collections.abc import Callable
 
@@ -7,57 +7,27 @@ from numpy.typing import NDArray
 from scipy import special
 
 from lifecast.numerics.backend import Array, Index, ignore_float_errors
+from lifecast.numerics.inverse_cdf import log_time_slope, time_at
+from lifecast.numerics.roots import NEWTON_TOLERANCE, Cdfs, invert_cdfs
 from lifecast.prediction.intervals import interval_log_odds
 
-Curve = Callable[[Index, Array], tuple[Array, Array]]
-"""For some of the distributions, each at one position: the CDF and its derivative."""
-
-_TOLERANCE = 3e-3  # in log-odds and in position, before the last step, which leaves about its square
 _ROUGH = 0.2  # enough to tell which way an interval should slide
-_ROUNDS = 60
-# Splits are as in `prediction.limits`. Past the last, the interval touches an edge.
+# Splits are as in `prediction.intervals`. Past the last, the interval touches an edge.
 _SPLITS = (1.5, 4.0, 7.0, 11.0, 16.0)
 _REFINEMENTS = 4
-
-
-def solve(
-    curve: Curve, rows: Index, log_odds: Array | float, start: Array, tolerance: float = _TOLERANCE
-) -> tuple[Array, Array]:
-    """The positions at these log-odds, NaN where none was found, and the log-odds' slope at each."""
-    position, slope = start.copy(), np.full(len(rows), np.nan)
-    wanted, reach = np.broadcast_to(log_odds, len(rows)), np.full(len(rows), 2.0)
-    below, above = np.full(len(rows), -np.inf), np.full(len(rows), np.inf)
-    going = np.flatnonzero(np.isfinite(position))
-    for _ in range(_ROUNDS):
-        if not len(going):
-            break
-        here = position[going]
-        with ignore_float_errors():
-            cdf, density = curve(rows[going], here)
-            miss = special.logit(cdf.clip(0, 1)) - wanted[going]
-            slope[going] = density / (cdf * (1 - cdf))
-            low = below[going] = np.where(miss < 0, here, below[going])
-            high = above[going] = np.where(miss > 0, here, above[going])
-            step = np.fmin(np.abs(miss / slope[going]), reach[going])
-            reach[going] *= np.where(step == reach[going], 2, 1)
-            there = here - np.sign(miss) * step
-            position[going] = np.where((there < low) | (there > high), (low + high) / 2, there)
-        going = going[np.maximum(np.abs(miss), step) > tolerance]
-    position[going] = np.nan
-    return position, slope
 
 
 class Intervals:
     """Works on a position that runs over the whole line as the time runs from `low` to `high`."""
 
-    def __init__(self, curve: Curve, low: Array, high: Array, level: float) -> None:
+    def __init__(self, curve: Cdfs, low: Array, high: Array, level: float) -> None:
         self._curve, self._low, self._high, self._level = curve, low, high, level
 
     def find(self, guess: Callable[[float], Array]) -> tuple[Array, Array]:
         """The ET and the HPD limits as positions, each by end and distribution. `guess` takes a chance."""
         rows, level = np.arange(len(self._low)), self._level
         self._odds = interval_log_odds(np.zeros(len(rows)), level)
-        found = [solve(self._curve, rows, odds, guess(special.expit(odds[0]))) for odds in self._odds]
+        found = [invert_cdfs(self._curve, rows, odds, guess(special.expit(odds[0]))) for odds in self._odds]
         self._positions, self._slopes = np.array(found).swapaxes(0, 1)
         equal_tailed = self._positions.copy()
         infinite = np.full(len(rows), np.inf)
@@ -71,27 +41,22 @@ class Intervals:
         return equal_tailed, np.choose(np.argmin(lengths, axis=0), candidates)
 
     def time(self, rows: Index, positions: Array) -> Array:
-        low, high = self._low[rows], self._high[rows]
         with ignore_float_errors():
-            return low + (
-                np.exp(positions) if np.isinf(high).all() else (high - low) * special.expit(positions)
-            )
+            return time_at(positions, self._low[rows], self._high[rows])
 
-    def log_stride(self, rows: Index, positions: Array) -> Array:
-        """The logarithm of the time's derivative by the position."""
-        length = self._high[rows] - self._low[rows]
-        if np.isinf(length).all():
-            return positions
-        return np.log(length) + special.log_expit(positions) + special.log_expit(-positions)
+    def log_time_slope(self, rows: Index, positions: Array) -> Array:
+        return log_time_slope(positions, self._low[rows], self._high[rows])
 
     def _moved(
-        self, end: int, rows: Index, log_odds: Array | float, tolerance: float = _TOLERANCE
+        self, end: int, rows: Index, log_odds: Array | float, tolerance: float = NEWTON_TOLERANCE
     ) -> tuple[Array, Array]:
         with ignore_float_errors():
             shift = (log_odds - self._odds[end, rows]) / self._slopes[end, rows]
-        return solve(self._curve, rows, log_odds, self._positions[end, rows] + shift, tolerance)
+        return invert_cdfs(self._curve, rows, log_odds, self._positions[end, rows] + shift, tolerance)
 
-    def _imbalance(self, rows: Index, splits: Array | None = None, tolerance: float = _TOLERANCE) -> Array:
+    def _imbalance(
+        self, rows: Index, splits: Array | None = None, tolerance: float = NEWTON_TOLERANCE
+    ) -> Array:
         """The log-density at the lower end less that at the upper, once the interval has moved to a split."""
         if splits is not None:
             for end, odds in enumerate(interval_log_odds(splits, self._level)):
@@ -101,7 +66,7 @@ class Intervals:
         with ignore_float_errors():
             lower, upper = np.log(
                 self._slopes[:, rows] * special.expit(odds) * special.expit(-odds)
-            ) - self.log_stride(rows, self._positions[:, rows])
+            ) - self.log_time_slope(rows, self._positions[:, rows])
         return lower - upper
 
     def _slide(self, rows: Index) -> NDArray[np.bool_]:

@@ -44,9 +44,8 @@ def fill_maxima(
     with ignore_float_errors():
         figures[tests] = np.exp(maxima.theta[..., None] + reach[..., None] * [0, -1, 1])
     figures[tests[reach.max(axis=1) > _FLAT]] = np.nan
-    if (
-        flat.has_free_threshold
-    ):  # the scale's limits come from its pivot, which is its posterior under a flat prior
+    if flat.has_free_threshold:
+        # The scale's limits come from its pivot, which is its posterior under a flat prior.
         pivots = posteriors(flat, rows, np.arange(len(tests)), truth, 49, 20 - math.log(1 - scenario.level))
         tail = (1 - scenario.level) / 2
         one_sided, *two_sided = posterior_quantiles(pivots, "scale", [2 * tail, tail, 1 - tail]).T

@@ -38,7 +38,7 @@ class Posteriors:
     """Of one grid: the number of nodes along each parameter that it covers."""
     depth: float
     """The grids leave out what lies this many log units below the peak."""
-    scale_bound: IntegratedScale | None = None
+    integrated_scale: IntegratedScale | None = None
 
     def spread(self, tests: Index, values: Array) -> Array:
         """How far the average moves when every other node is left out: far more than its error."""
@@ -78,6 +78,11 @@ def posteriors(
 def _scale_integrated_out(
     log_posterior: LogPosterior, rows: Rows, tests: Index, near: Array, size: int, depth: float
 ) -> Posteriors:
+    """A grid for Pareto's shape alone. NaN where the prior or the data spoil the conjugacy.
+
+    Below its bound w the density of log(scale) is proportional to (scale / w)^(units * shape), whose
+    integral leaves the density at w divided by the shape.
+    """
     kernel, known_shape = log_posterior.prior.kernels["scale"], log_posterior.prior.known.get("shape")
     scale_bounds = np.minimum(first_failures(rows), np.log(kernel.upper))
     unseen = rows["failed_unseen"]
@@ -103,8 +108,8 @@ def _scale_integrated_out(
     units = np.hstack([part.weight for part in rows.values()]).sum(axis=1)
     units = units + (kernel.power / known_shape if known_shape else log_posterior.prior.coupling.weight)
     theta = np.broadcast_arrays(*log_posterior.complete(*free, scale_bounds[tests, None]), heights)[:-1]
-    scale_bound = IntegratedScale(units[tests], early.sum(axis=1)[tests])
-    return Posteriors(log_posterior, theta, _normalised(heights), (size,) * len(free), depth, scale_bound)
+    integrated = IntegratedScale(units[tests], early.sum(axis=1)[tests])
+    return Posteriors(log_posterior, theta, _normalised(heights), (size,) * len(free), depth, integrated)
 
 
 def _with_prior(log_posterior: LogPosterior, log_likelihood: Array, theta: Theta) -> Array:
@@ -146,6 +151,7 @@ def _grid(
 
 
 def _line(log_density: LogDensity, rows: int, near: float, size: int, depth: float) -> tuple[Array, Array]:
+    """Even nodes and their log-weights, by row and node."""
     nodes, settled = _nodes(log_density, rows, near, size, depth)
     with ignore_float_errors():
         heights = log_density(np.arange(rows), nodes) + np.log(nodes[:, 1:2] - nodes[:, :1])

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from lifecast.numerics.backend import NUMPY, Array, Index, ignore_float_errors
+from lifecast.numerics.inverse_cdf import position_of
 from lifecast.prediction.conditional.order_statistics import ExponentialOrder, Ordinary
 from lifecast.prediction.conditional.times import given_failure_by_end, hazard_within_gap
 from lifecast.prediction.intervals import shortest_run
@@ -29,14 +30,14 @@ class Units(NamedTuple):
 
 def time_limits(posteriors: Posteriors, units: Units, order: ExponentialOrder, level: float) -> Array:
     """The ET and HPD limits of this failure, by test. They are NaN where the grid fails."""
-    if posteriors.scale_bound is None or units.start.all():
+    if posteriors.integrated_scale is None or units.start.all():
         return _limits(posteriors, units, tabulate(order), level, from_bound=False)
-    limits, scale_bounds = (
+    limits, patterns = (
         np.full((len(units.tests), 4), np.nan),
-        np.transpose(posteriors.scale_bound)[units.tests],
+        np.transpose(posteriors.integrated_scale)[units.tests],
     )
-    for size, early in np.unique(scale_bounds, axis=0):
-        chosen = (scale_bounds == (size, early)).all(axis=1)
+    for size, early in np.unique(patterns, axis=0):
+        chosen = (patterns == (size, early)).all(axis=1)
         if np.isinf(units.end).all():
             table = tabulate(order, Ordinary(size, int(early) + 1))
         else:  # among those that failed before the bound, so the later spacings lie between it and the bound
@@ -48,6 +49,7 @@ def time_limits(posteriors: Posteriors, units: Units, order: ExponentialOrder, l
 
 
 def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float, from_bound: bool) -> Array:
+    """By test and limit. The CDF is the weighted sum, over nodes, of the table at the hazard H(t)."""
     theta, weights = [values[units.tests] for values in posteriors.theta], posteriors.weights[units.tests]
     low, rows = np.maximum(units.start, posteriors.log_posterior.earliest_failure), np.arange(len(weights))
     hazard_at, time_at = _from_bound(theta) if from_bound else _from_start(posteriors, theta, units)
@@ -56,7 +58,7 @@ def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float
         log_time = np.log(intervals.time(chosen, positions))
         hazard, dh_dlogt = hazard_at(chosen, log_time[:, None])
         cdf, density = table.evaluate(hazard)
-        stride = np.exp(intervals.log_stride(chosen, positions) - log_time)
+        stride = np.exp(intervals.log_time_slope(chosen, positions) - log_time)
         return cdf, np.where(density > 0, density * dh_dlogt, 0) * stride[:, None]
 
     def curve(chosen: Index, positions: Array) -> tuple[Array, Array]:
@@ -65,8 +67,7 @@ def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float
 
     def guess(chance: float) -> Array:
         times = time_at(table.quantile(np.array(chance)), weights.argmax(axis=1))
-        bounded = np.isfinite(units.end)
-        return np.log(times - low) - np.where(bounded, np.log(units.end - times), 0)
+        return position_of(times, low, units.end)
 
     intervals = Intervals(curve, low, units.end, level)
     with ignore_float_errors():
@@ -81,11 +82,12 @@ def _limits(posteriors: Posteriors, units: Units, table: Tabulated, level: float
     return np.where(sound[:, None], limits, np.nan)
 
 
-_Scale = tuple[Callable[[Index, Array], tuple[Array, Array]], Callable[[Array, Index], Array]]
+_HazardScale = tuple[Callable[[Index, Array], tuple[Array, Array]], Callable[[Array, Index], Array]]
 """From log-times to H and dH/dlog t, at every node; and back, at one node of each test."""
 
 
-def _from_bound(theta: list[Array]) -> _Scale:
+def _from_bound(theta: list[Array]) -> _HazardScale:
+    """Pareto with its scale integrated out: H = shape * log(t / bound), which may be negative."""
     shape, scale_bound = np.exp(theta[0]), theta[1][:, :1]
     return (
         lambda rows, log_time: (shape[rows] * (log_time - scale_bound[rows]), shape[rows]),
@@ -93,7 +95,8 @@ def _from_bound(theta: list[Array]) -> _Scale:
     )
 
 
-def _from_start(posteriors: Posteriors, theta: list[Array], units: Units) -> _Scale:
+def _from_start(posteriors: Posteriors, theta: list[Array], units: Units) -> _HazardScale:
+    """The hazard spent since the start, given failure by the end if there is one."""
     family, in_gap = posteriors.log_posterior.family, np.isfinite(units.end).all()
     before, by_end = (family.hazard_at(ages[:, None], theta) for ages in (units.start, units.end))
 
