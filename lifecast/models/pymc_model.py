@@ -1,9 +1,12 @@
 """The posterior as a PyMC model. Every number in it is data, so its graph serves any data and prior."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import pymc as pm
+import pytensor
 import pytensor.tensor as pt
 
 from lifecast.models.likelihood import Part, row_terms
@@ -37,12 +40,32 @@ PYTENSOR = Ops(
 )
 
 
+@contextmanager
+def own_model(log_posterior: LogPosterior, transform: Transform) -> Iterator[Any]:
+    """The model, kept apart from any that the user has open and from their `floatX` while it compiles."""
+    with pytensor.config.change_flags(floatX="float64"), pm.Model(model=None):
+        yield pymc_model(log_posterior, transform)
+
+
+def _flat(name: str) -> Tensor:
+    """As `pm.Flat`, but its draws are NaN and not an error, since drawing the graph evaluates them."""
+    return pm.CustomDist(
+        name,
+        logp=lambda value: pt.zeros_like(value),
+        random=lambda rng=None, size=None: np.full(size or (), np.nan),
+        support_point=lambda variable, size: pt.zeros_like(variable),
+        signature="->()",
+        class_name="Flat",
+        dtype="float64",
+    )
+
+
 def pymc_model(log_posterior: LogPosterior, transform: Transform) -> Any:
     family, free = log_posterior.family, log_posterior.free
     with pm.Model() as model:
         data = {name: pm.Data(name, values) for name, values in model_data(log_posterior, transform).items()}
         as_data = type(transform)(*(data[f"transform_{name}"] for name in transform._asdict()))
-        free_theta, log_jacobian = as_data.locate(PYTENSOR, [pm.Flat(f"z_{name}") for name in free])
+        free_theta, log_jacobian = as_data.locate(PYTENSOR, [_flat(f"z_{name}") for name in free])
         located = dict(zip(free, free_theta, strict=True))
         theta = [located[name] if name in free else data[f"known_log_{name}"] for name in family.parameters]
         for name, log_value in zip(family.parameters, theta, strict=True):

@@ -4,9 +4,11 @@ Numba's own cache cannot hold a function that was generated at run time, as PyTe
 """
 
 import hashlib
+import io
 import os
+import re
 import sys
-import zipfile
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -24,6 +26,11 @@ from numba.core.runtime import rtsys
 from lifecast.errors import InputError
 from lifecast.support.files import replacing
 
+_ENTRY = re.compile(r".+-[0-9a-f]{24}\.(code|npz)")  # the folder may hold a user's own files too
+_LONGEST_UNUSED = 30 * 86_400  # seconds
+_MOST_ENTRIES = 200
+_DIGEST_SIZE = hashlib.sha256().digest_size
+
 
 class MachineCode(NamedTuple):
     address: int
@@ -33,9 +40,9 @@ class MachineCode(NamedTuple):
 
 def machine_code(name: str | None, build: Callable[[], Any]) -> MachineCode:
     """The code saved under `name`, or else that of the `numba.cfunc` built. With no name it is not saved."""
-    path = name and _cache_folder() / f"{name}-{_fingerprint()}.npz"
+    path = name and _cache_folder() / f"{name}-{_fingerprint()}.code"
     if path:
-        with suppress(OSError, EOFError, LookupError, ValueError, zipfile.BadZipFile):
+        with suppress(OSError, ValueError):
             return _load(path)
     callback = build()
     if path and not callback._library.has_dynamic_globals:
@@ -46,7 +53,7 @@ def machine_code(name: str | None, build: Callable[[], Any]) -> MachineCode:
 
 
 def _cache_folder() -> Path:
-    return Path(os.environ.get("LIFECAST_CACHE") or platformdirs.user_cache_dir("lifecast"))
+    return Path(os.environ.get("LIFECAST_CACHE") or platformdirs.user_cache_dir("lifecast")).expanduser()
 
 
 @cache
@@ -65,12 +72,30 @@ def _save(callback: Any, path: Path) -> None:
         _, _, parts = callback._library.serialize_using_object_code()
     code, bitcode = (np.frombuffer(part, np.uint8) for part in parts)
     path.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(path) as draft, draft.open("wb") as file:
-        np.savez(file, symbol=callback.native_name, code=code, bitcode=bitcode)
+    body = io.BytesIO()
+    np.savez(body, symbol=callback.native_name, code=code, bitcode=bitcode)
+    with replacing(path) as draft:
+        draft.write_bytes(hashlib.sha256(body.getvalue()).digest() + body.getvalue())
+    _prune(path.parent)
+
+
+def _prune(folder: Path) -> None:
+    """Every upgrade leaves a set of entries that nothing will ask for again."""
+    with suppress(OSError):  # another process may be pruning too
+        last_used = {path: path.stat().st_mtime for path in folder.iterdir() if _ENTRY.fullmatch(path.name)}
+        for place, path in enumerate(sorted(last_used, key=last_used.__getitem__, reverse=True)):
+            if place >= _MOST_ENTRIES or time.time() - last_used[path] > _LONGEST_UNUSED:
+                path.unlink()
 
 
 def _load(path: Path) -> MachineCode:
-    with path.open("rb") as file, np.load(file) as saved:
+    content = path.read_bytes()
+    digest, body = content[:_DIGEST_SIZE], content[_DIGEST_SIZE:]
+    if hashlib.sha256(body).digest() != digest:  # LLVM aborts the process on damaged code
+        raise ValueError(f"{path} is damaged")
+    with suppress(OSError):
+        os.utime(path)
+    with np.load(io.BytesIO(body)) as saved:
         symbol, parts = str(saved["symbol"]), (saved["code"].tobytes(), saved["bitcode"].tobytes())
     with global_compiler_lock:
         rtsys.initialize(cpu_target.target_context)

@@ -38,7 +38,10 @@ def compiled_logp(log_posterior: LogPosterior, transform: Transform, progress: b
 
 
 def _compile(log_posterior: LogPosterior, transform: Transform) -> Any:
-    value_and_gradient = _jitted(log_posterior, transform)
+    from lifecast.models.pymc_model import own_model
+
+    with own_model(log_posterior, transform) as model:
+        value_and_gradient = _jitted(model, model_data(log_posterior, transform))
 
     def evaluate(size: int, point: Any, gradient: Any, value: Any, data: Any) -> int:
         height, slope = value_and_gradient(numba.carray(point, size), numba.carray(data, int(data[0])))
@@ -52,21 +55,15 @@ def _compile(log_posterior: LogPosterior, transform: Transform) -> Any:
     return numba.cfunc(SIGNATURE)(evaluate)
 
 
-def _jitted(
-    log_posterior: LogPosterior, transform: Transform
-) -> Callable[[Array, Array], tuple[Array, Array]]:
+def _jitted(model: Any, data: dict[str, Array]) -> Callable[[Array, Array], tuple[Array, Array]]:
     import pytensor
     import pytensor.tensor as pt
     from pymc.pytensorf import rewrite_pregrad
     from pytensor.graph import graph_replace
 
-    from lifecast.models.pymc_model import pymc_model
-
-    model, vector = pymc_model(log_posterior, transform), pt.dvector("data")
+    vector = pt.dvector("data")
     point = pt.tensor("point", dtype="float64", shape=(len(model.value_vars),))
-    inputs = {
-        model[name]: part for name, part in unpacked(vector, model_data(log_posterior, transform)).items()
-    }
+    inputs = {model[name]: part for name, part in unpacked(vector, data).items()}
     coordinates = [point[i] for i in range(len(model.value_vars))]
     inputs |= dict(zip(model.value_vars, coordinates, strict=True))
     value = rewrite_pregrad(model.logp())

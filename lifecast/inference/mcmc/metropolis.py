@@ -13,6 +13,7 @@ import numpy as np
 
 from lifecast.inference.compat import silence_dependencies
 from lifecast.inference.draws import Draws, Settings
+from lifecast.inference.mcmc import fallback
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.models.model_data import Transform
 from lifecast.numerics.backend import Array
@@ -35,10 +36,13 @@ def sample(
     rng: np.random.Generator,
     progress: bool,
 ) -> Draws:
-    with stage("Loading the sampler", progress), silence_dependencies():
-        from lifecast.inference.mcmc.random_walk import random_walk
+    def compiled() -> Any:
+        with stage("Loading the sampler", progress), silence_dependencies():
+            from lifecast.inference.mcmc.random_walk import random_walk
 
-    walk_from = random_walk(log_posterior, transform, progress)
+        return random_walk(log_posterior, transform, progress)
+
+    walk_from = fallback.first_that_works(compiled, lambda: fallback.random_walk(log_posterior, transform))
     position = rng.uniform(-2, 2, (settings.chains, len(log_posterior.free)))
     label = f"Sampling {settings.chains} chains by Metropolis-Hastings"
     with stage(label, progress, settings.tune + settings.draws) as advance:

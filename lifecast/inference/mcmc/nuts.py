@@ -6,8 +6,10 @@ import numpy as np
 
 from lifecast.inference.compat import silence_dependencies
 from lifecast.inference.draws import Draws, Settings
+from lifecast.inference.mcmc import fallback
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.models.model_data import Transform
+from lifecast.numerics.backend import Array
 from lifecast.support.progress import stage
 
 DEFAULTS = Settings(draws=1000, tune=500, chains=4)
@@ -30,23 +32,32 @@ def sample(
     rng: np.random.Generator,
     progress: bool,
 ) -> Draws:
+    options = settings._asdict() | {
+        "tune": max(settings.tune, 1),  # nutpie cannot start without one step of warm-up
+        "seed": int(rng.integers(2**63)),
+        "target_accept": _TARGET_ACCEPT,
+        "progress_bar": False,
+    }
+    coordinates, stats = fallback.first_that_works(
+        lambda: _raw_trace(log_posterior, transform, progress, options),
+        lambda: fallback.nutpie_trace(log_posterior, transform, **options),
+    )
+    kept = {new: np.asarray(stats[old]) for old, new in _STATS.items() if old in stats}
+    return Draws.from_coordinates(log_posterior, transform, coordinates, kept)
+
+
+def _raw_trace(
+    log_posterior: LogPosterior, transform: Transform, progress: bool, options: dict[str, Any]
+) -> tuple[Array, Any]:
     with stage("Loading the sampler", progress), silence_dependencies():
         import nutpie
 
         from lifecast.inference.mcmc.nutpie_model import nutpie_model
 
-    sampler = nutpie.sample(
-        nutpie_model(log_posterior, transform, progress),
-        draws=settings.draws,
-        tune=max(settings.tune, 1),  # nutpie cannot start without one step of warm-up
-        chains=settings.chains,
-        seed=int(rng.integers(2**63)),
-        target_accept=_TARGET_ACCEPT,
-        progress_bar=False,
-        return_raw_trace=True,
-        blocking=False,  # the blocking call takes Ctrl-C for a request to return the draws so far
-    )
-    with stage(f"Sampling {settings.chains} chains by NUTS", progress) as tick:
+    # The blocking call takes Ctrl-C for a request to return the draws so far.
+    model = nutpie_model(log_posterior, transform, progress)
+    sampler = nutpie.sample(model, **options, return_raw_trace=True, blocking=False)
+    with stage(f"Sampling {options['chains']} chains by NUTS", progress) as tick:
         try:
             trace = _wait(sampler, tick)
         except BaseException:
@@ -55,12 +66,10 @@ def sample(
     points, stats = trace.get_arrow_trace()
 
     def column(batches: Any, name: str) -> Any:
-        return np.array([batch.column(name).to_numpy()[-settings.draws :] for batch in batches])
+        return np.array([batch.column(name).to_numpy()[-options["draws"] :] for batch in batches])
 
     coordinates = np.array([column(points, name) for name in log_posterior.free])
-    return Draws.from_coordinates(
-        log_posterior, transform, coordinates, {new: column(stats, old) for old, new in _STATS.items()}
-    )
+    return coordinates, {name: column(stats, name) for name in _STATS}
 
 
 def _wait(sampler: Any, tick: Any) -> Any:

@@ -1,6 +1,7 @@
 """Compiled code is saved, found again, and built afresh when the saved copy is no good."""
 
 import ctypes
+import os
 
 import numba
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 import lifecast as lc
 from lifecast.fitting.problem import Problem
+from lifecast.inference.mcmc import code_cache
 from lifecast.inference.mcmc.code_cache import machine_code
 from lifecast.inference.mcmc.compiled_logp import compiled_logp
 from lifecast.models.families.catalogue import FAMILIES
@@ -41,6 +43,33 @@ def test_a_damaged_copy_is_replaced(folder, damage):
     (path,) = folder.iterdir()
     path.write_bytes(damage(path.read_bytes()))
     assert [times_ten("a", 3), times_ten("a", 4)] == [30, 30]
+
+
+def test_a_flipped_bit_anywhere_is_caught(folder):
+    times_ten("a", 2)
+    (path,) = folder.iterdir()
+    content = path.read_bytes()
+    for place in range(0, len(content), 7):
+        path.write_bytes(content[:place] + bytes([content[place] ^ 4]) + content[place + 1 :])
+        with pytest.raises(ValueError, match="damaged"):
+            code_cache._load(path)
+
+
+def test_only_our_own_entries_that_have_long_gone_unused_are_pruned(folder):
+    times_ten("used", 2)
+    for name in (f"unused-{'0' * 24}.npz", "mine.npz"):
+        (folder / name).touch()
+    for path in folder.iterdir():
+        os.utime(path, (0, 0))
+    assert [times_ten("used", 3), times_ten("new", 4)] == [20, 40]
+    assert sorted(path.name.split("-")[0] for path in folder.iterdir()) == ["mine.npz", "new", "used"]
+
+
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    for name, value in {"HOME": tmp_path, "USERPROFILE": tmp_path, "LIFECAST_CACHE": "~/code"}.items():
+        monkeypatch.setenv(name, str(value))
+    times_ten("a", 2)
+    assert len(list((tmp_path / "code").iterdir())) == 1
 
 
 def test_a_cache_that_cannot_be_written_does_no_harm(folder):
