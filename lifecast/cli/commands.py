@@ -105,7 +105,7 @@ def describe(options: Namespace) -> bool:
     if options.format == "json":
         output.print_json(_facts(data))
     elif options.format == "csv":
-        output.print_csv(pd.DataFrame(data.columns).set_index("lower"))
+        output.print_csv(pd.DataFrame(data.flat).set_index("lower"))
     else:
         failed = data.upper[np.isfinite(data.upper) & (data.count > 0)]
         span = (
@@ -117,6 +117,8 @@ def describe(options: Namespace) -> bool:
 
 def _facts(data: lc.LifeData) -> dict[str, Any]:
     counts = {"units": data.units, "failures": data.failures, "running": data.units - data.failures}
+    if retired := int(data.count[data.retired].sum()):
+        counts |= {"running": counts["running"] - retired, "retired": retired}
     return {**counts, "rows": len(data), "oldest_age": oldest_age(data), "reading": str(data)}
 
 

@@ -2,9 +2,11 @@
 
 import argparse
 import re
+from collections.abc import Container
 from typing import Any, NamedTuple
 
 from lifecast.models import families
+from lifecast.reading.flags import READING
 from lifecast.support import listing
 from lifecast.version import __version__
 
@@ -16,36 +18,20 @@ class TargetFlag(NamedTuple):
     meaning: str
 
 
-READING = {
-    "time": "the column of ages, by heading or by position from 1",
-    "status": "the column that says which units failed",
-    "failed": "the values in it that mean failed, with commas between",
-    "count": "the column of how many units each row stands for",
-    "lower": "the column of ages last known to work",
-    "upper": "the column of ages first known to have failed",
-    "entry": "the column of ages at coming under observation",
-    "removals_column": "the column of survivors withdrawn",
-    "start": "the column of dates of entering service",
-    "end": "the column of dates of failure",
-    "as_of": "the date up to which units have run",
-    "ignore": "columns to leave out",
-    "sheet": "the sheet of a workbook",
-    "header": "the row of the headings, or 0 for none",
-    "separator": "the character between cells, or tab or space",
-    "decimal": "the decimal mark",
-    "dayfirst": "yes if 01/02/2024 is in February, no if in January",
-    "encoding": "the encoding of a text file",
-}
+def _target_flags(attribute: str) -> dict[str, TargetFlag]:
+    return {
+        usage.split()[0]: TargetFlag(target, usage.split()[1:], meaning)
+        for target, flags in listing.declared("prediction.targets", attribute).items()
+        for usage, meaning in flags.items()
+    }
+
+
 SCHEME = {
     name: meaning
     for flags in listing.declared("data.schemes", "flags").values()
     for name, meaning in flags.items()
 }
-TARGETS = {
-    usage.split()[0]: TargetFlag(target, usage.split()[1:], meaning)
-    for target, flags in listing.declared("prediction.targets", "flags").items()
-    for usage, meaning in flags.items()
-}
+TARGETS, TARGET_OPTIONS = _target_flags("flags"), _target_flags("options")
 _SCHEMES = ", ".join(
     re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower() for name in listing.listed("data.schemes")
 )
@@ -135,7 +121,15 @@ def _add_analysis(command: argparse.ArgumentParser, method: str, prior: str) -> 
     command.set_defaults(targets=[])
     for flag, (_, names, meaning) in TARGETS.items():
         targets.add_argument(flag, action=_AddTarget, nargs=len(names), metavar=tuple(names), help=meaning)
+    _add_target_options(targets)
     _add_data(command)
+
+
+def _add_target_options(group: Any, without: Container[str] = ()) -> None:
+    for flag, (_, names, meaning) in TARGET_OPTIONS.items():
+        if flag not in without:
+            taking = {"metavar": names[0]} if names else {"action": "store_const", "const": True}
+            group.add_argument(flag, help=meaning, **taking)
 
 
 def _add_data(command: argparse.ArgumentParser) -> None:

@@ -1,6 +1,7 @@
 """From the text of flags to data, schemes, targets and priors. Nothing is evaluated."""
 
 import dataclasses
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from typing import Any, get_origin
 
 import numpy as np
 
-from lifecast.cli.flags import READING, SCHEME, TARGETS
+from lifecast.cli.flags import READING, SCHEME, TARGET_OPTIONS, TARGETS
 from lifecast.data.life_data import LifeData
 from lifecast.data.schemes.base import Scheme
 from lifecast.errors import InputError
@@ -65,12 +66,46 @@ def _scheme(options: Namespace) -> Scheme | None:
 
 
 def targets(options: Namespace) -> list[Target] | None:
-    return [_target(flag, *texts) for flag, texts in options.targets] or None
+    """Each of the targets' options, such as --warranty, goes to every target that takes it."""
+    shared = target_options(options)
+    kinds: list[Any] = [specs.TARGETS[TARGETS[flag].target] for flag, _ in options.targets]
+    for name in shared:
+        if not any(name in specs.arguments_of(kind) for kind in kinds):
+            takers = [
+                flag
+                for flag, each in TARGETS.items()
+                if name in specs.arguments_of(specs.TARGETS[each.target])
+            ]
+            raise InputError(
+                f"--{name} applies to no target that was asked for.",
+                f"Add {' or '.join(takers)}, or leave it out.",
+            )
+    return [
+        kind.from_flag(
+            flag,
+            *map(_value, texts),
+            **{name: x for name, x in shared.items() if name in specs.arguments_of(kind)},
+        )
+        for kind, (flag, texts) in zip(kinds, options.targets, strict=True)
+    ] or None
 
 
-def _target(flag: str, *texts: str) -> Target:
-    kind: Any = specs.TARGETS[TARGETS[flag].target]
-    return kind.from_flag(flag, *(_numbers(text) if "," in text else _number(text) for text in texts))
+def target_options(options: Namespace) -> dict[str, Any]:
+    given = {
+        name: getattr(options, name, None) for name in (flag[2:].replace("-", "_") for flag in TARGET_OPTIONS)
+    }
+    return {name: text if text is True else _value(text) for name, text in given.items() if text is not None}
+
+
+def _value(text: str) -> Any:
+    """A number; a list, as 2,0,3; or a dict, as temp_c=10,design=new."""
+    if "=" not in text:
+        return _numbers(text) if "," in text else _number(text)
+    pairs = [part.rpartition("=")[::2] for part in re.split(r",(?=[^,]*=)", text)]
+    found = {_number(key.strip()): _number(value.strip()) for key, value in pairs}
+    if len(found) < len(pairs):
+        raise InputError(f"{text!r} gives one name twice.", "Keep one.")
+    return found
 
 
 def prior(texts: Sequence[str]) -> Prior:

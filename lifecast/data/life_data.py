@@ -1,6 +1,7 @@
 """The rows that every kind of life data becomes."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,8 +10,24 @@ from lifecast.errors import InputError
 from lifecast.numerics.backend import Array
 from lifecast.support import validation
 
-COLUMNS = ("lower", "upper", "count", "entry")
-"""What a row holds. Each is an attribute of `LifeData`, and an argument of the same name."""
+COLUMNS = ("lower", "upper", "count", "entry", "retired", "mode")
+TABLES = ("covariates", "pooled")
+"""What a row holds: one value in each column, and one in each column of each table."""
+REMARKS = ("source", "label", "warnings", "calendar")
+"""What holds for all the rows. These three lists name every attribute of `LifeData`, and every argument."""
+IN_DAYS = "durations are read in days"
+_ALWAYS_SHOWN = COLUMNS[:4]
+
+
+class Calendar(NamedTuple):
+    """Where a record lies in real time."""
+
+    now: str
+    """The ISO date of the first day after the record, or "" if it has no dates."""
+    unit: str
+    """Of the ages: "day", "week", "month", "quarter" or "year"; or "" if that is not known."""
+    past: tuple[int, ...] = ()
+    """The failures in each past unit of time, oldest first."""
 
 
 class LifeData:
@@ -22,6 +39,13 @@ class LifeData:
             A failure that was seen has ``upper == lower``.
         count: How many units each row stands for. The default is 1.
         entry: The age at which the unit came under observation. The default is 0.
+        retired: True for censored units that have left service: scrapped, sold, or lost to a cause that is
+            not being studied. They count in the likelihood, and in no forecast.
+        covariates: A DataFrame or dict with a column for each stress or group, for a `Regression`.
+        mode: Each row's failure mode, for `CompetingRisks`. It is missing for a running unit.
+        pooled: Other columns along which lives might differ. No model uses them, but `fit_check` looks.
+        warnings: Doubts about the rows, which every result repeats.
+        calendar: Where the record lies in real time, which `lifecast.read` finds from dates.
         source: A remark on where the rows came from, printed with them.
         label: What the ages measure, such as "Hours". It labels the axes of plots.
 
@@ -33,8 +57,14 @@ class LifeData:
     upper: Array
     count: NDArray[np.int64]
     entry: Array
+    retired: NDArray[np.bool_]
+    mode: NDArray[np.str_]
+    covariates: dict[str, NDArray[Any]]
+    pooled: dict[str, NDArray[Any]]
     source: str
     label: str
+    warnings: tuple[str, ...]
+    calendar: Calendar | None
 
     def __init__(
         self,
@@ -43,21 +73,42 @@ class LifeData:
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
         *,
+        retired: ArrayLike | None = None,
+        covariates: Any = None,
+        mode: ArrayLike | None = None,
+        pooled: Any = None,
         source: str = "",
         label: str = "",
+        warnings: Iterable[str] = (),
+        calendar: Calendar | None = None,
     ) -> None:
-        self.source, self.label = source, label
+        self.source, self.label, self.calendar = source, label, calendar and Calendar(*calendar)
+        self.warnings = (warnings,) if isinstance(warnings, str) else tuple(warnings)
+        if any(map(validation.holds_durations, (lower, upper, entry))):
+            self.source, self.label = "; ".join(filter(None, [source, IN_DAYS])), label or "days"
         self.lower = validation.times(lower, "lower")
-        self.upper = validation.numbers(upper, "upper")
+        self.upper = validation.ages(upper, "upper")
         rows = len(self.lower)
         self.count = np.ones(rows, np.int64) if count is None else validation.counts(count, "count")
         self.entry = np.zeros(rows) if entry is None else validation.times(entry, "entry")
-        for name, column in self.columns.items():
+        self.retired = (
+            np.zeros(rows, bool)
+            if retired is None
+            else validation.flags(retired, "retired", "retired, or else False or 0")
+        )
+        self.mode = np.zeros(rows, "U1") if mode is None else validation.labels(mode, "mode")
+        self.covariates = {} if covariates is None else validation.named_columns(covariates, "covariates")
+        self.pooled = {} if pooled is None else validation.named_columns(pooled, "pooled")
+        named = [(name, getattr(self, name)) for name in COLUMNS]
+        for name, column in [*named, *self.covariates.items(), *self.pooled.items()]:
             column.flags.writeable = False
             if len(column) != rows:
                 raise InputError(
                     f"lower has {rows} rows but {name} has {len(column)}.", "Give one value a row."
                 )
+        self._require_consistent()
+
+    def _require_consistent(self) -> None:
         if not self.units:
             raise InputError("The data hold no units.", "Pass at least one row with a count above 0.")
         validation.require(
@@ -73,6 +124,19 @@ class LifeData:
             "entry",
             "It is later than the age in that row. Give both as ages since the start of life.",
         )
+        running = np.isinf(self.upper)
+        validation.require(
+            running | ~self.retired,
+            self.retired,
+            "retired",
+            "That row has failed. Mark only censored units as retired.",
+        )
+        if (named := running & (self.mode != "")).any():
+            row = int(named.argmax())
+            raise InputError(
+                f"mode[{row}] is {validation.show(self.mode[row])}, but that row has not failed.",
+                "Leave the mode missing for a running unit.",
+            )
 
     @classmethod
     def from_times(
@@ -81,8 +145,11 @@ class LifeData:
         failed: ArrayLike | None = None,
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
+        **more: Any,
     ) -> "LifeData":
         """Ages, each with a flag: True or 1 if the unit failed at that age, False or 0 if it is running.
+
+        It takes the other keywords of `LifeData` too.
 
         >>> LifeData.from_times([3, 7], failed=[True, False], count=[1, 9])
         LifeData(10 units: 1 failed, 9 running)
@@ -93,36 +160,35 @@ class LifeData:
             raise InputError(
                 f"times has {len(ages)} rows but failed has {len(flags)}.", "Give one value a row."
             )
-        return cls(ages, np.where(flags, ages, np.inf), count, entry)
+        lower = times if validation.holds_durations(times) else ages
+        return cls(lower, np.where(flags, ages, np.inf), count, entry, **more)
 
     @classmethod
     def from_frame(cls, frame: Any, **columns: str) -> "LifeData":
         """A DataFrame with the columns `time` and `failed`, or `lower` and `upper`.
 
-        `count` and `entry` are read if they are there. Name any column that is called something else,
-        as in ``from_frame(frame, time="hours", failed="status")``. `lifecast.read` takes untidy tables.
+        `count`, `entry` and `retired` are read if they are there. Name any column that is called something
+        else, as in ``from_frame(frame, time="hours", failed="status")``. `lifecast.read` takes untidy tables.
         """
-        roles = ("time", "failed", "lower", "upper", "count", "entry")
+        roles = ("time", "failed", "lower", "upper", "count", "entry", "retired", "mode")
         for role, name in columns.items():
             validation.choice(role, roles, "column role")
             validation.choice(name, frame.columns, "column")
-        names = {
-            role: role for role in roles if role in frame.columns and role not in columns.values()
-        } | columns
-        unused = [repr(name) for name in frame.columns if name not in names.values()]
+        unasked = [role for role in roles[:-1] if role in frame.columns and role not in columns.values()]
+        names = dict(zip(unasked, unasked, strict=True)) | columns
+        unused = [name for name in frame.columns if name not in names.values()]
         found = {role: frame[name] for role, name in names.items()}
-        extras = found.pop("count", None), found.pop("entry", None)
+        extras = {role: found.pop(role) for role in roles[4:] if role in found}
+        extras["source"] = f"not used: {', '.join(map(repr, unused))}" if unused else ""
+        extras["pooled"] = {name: frame[name] for name in unused if _may_group(frame[name])}
         if set(found) == {"lower", "upper"}:
-            data = cls(found["lower"], found["upper"], *extras)
-        elif set(found) == {"time", "failed"} or (set(found) == {"time"} and not unused):
-            data = cls.from_times(found["time"], found.get("failed"), *extras)
-        else:
-            raise InputError(
-                f"The columns {list(frame.columns)} do not give time and failed, or else lower and upper.",
-                'Name them, as in from_frame(frame, time="hours", failed="status").',
-            )
-        data.source = f"not used: {', '.join(unused)}" if unused else ""
-        return data
+            return cls(found["lower"], found["upper"], **extras)
+        if set(found) == {"time", "failed"} or (set(found) == {"time"} and not unused):
+            return cls.from_times(found["time"], found.get("failed"), **extras)
+        raise InputError(
+            f"The columns {list(frame.columns)} do not give time and failed, or else lower and upper.",
+            'Name them, as in from_frame(frame, time="hours", failed="status").',
+        )
 
     @classmethod
     def from_scipy(cls, data: Any) -> "LifeData":
@@ -138,8 +204,21 @@ class LifeData:
 
     @property
     def columns(self) -> dict[str, NDArray[Any]]:
-        """Every column, by name."""
-        return {name: getattr(self, name) for name in COLUMNS}
+        """The columns, by name. Those that only some data have are left out where they say nothing."""
+        every = {name: getattr(self, name) for name in COLUMNS}
+        return {
+            name: column
+            for name, column in every.items()
+            if name in _ALWAYS_SHOWN or np.count_nonzero(column)
+        }
+
+    @property
+    def flat(self) -> dict[str, NDArray[Any]]:
+        """The columns and the covariates, as one table."""
+        columns = self.columns
+        return columns | {
+            f"covariate {name}" if name in COLUMNS else name: x for name, x in self.covariates.items()
+        }
 
     def take(self, rows: Any, **changed: Any) -> "LifeData":
         """The rows chosen by a mask, a slice or their numbers from 0, with any column replaced.
@@ -147,8 +226,9 @@ class LifeData:
         >>> LifeData.from_times([3, 7, 9], failed=[1, 1, 0]).take([0, 2], count=[1, 5])
         LifeData(6 units: 1 failed, 5 running)
         """
-        kept = {name: column[rows] for name, column in self.columns.items()}
-        return LifeData(**kept | changed, source=self.source, label=self.label)
+        kept: dict[str, Any] = {name: column[rows] for name, column in self.columns.items()}
+        kept |= {table: {name: x[rows] for name, x in getattr(self, table).items()} for table in TABLES}
+        return LifeData(**kept | {name: getattr(self, name) for name in REMARKS} | changed)
 
     @property
     def units(self) -> int:
@@ -169,7 +249,8 @@ class LifeData:
             "failed": seen,
             "failed before first seen": unseen & (self.lower == 0),
             "failed between two ages": unseen & (self.lower > 0),
-            "running": running,
+            "running": running & ~self.retired,
+            "retired": running & self.retired,
         }
         tally = ", ".join(f"{self.count[rows].sum():,} {kind}" for kind, rows in kinds.items() if rows.any())
         late = self.count[self.entry > 0].sum()
@@ -181,8 +262,13 @@ class LifeData:
         return f"LifeData({self})"
 
 
+def _may_group(column: Any) -> bool:
+    """A column with a value of its own for nearly every row only names the units."""
+    return np.ndim(column) == 1 and 1 < len(set(validation.labels(column, "column"))) <= len(column) / 2
+
+
 def row_kinds(data: LifeData) -> tuple[NDArray[np.bool_], NDArray[np.bool_], NDArray[np.bool_]]:
-    """Masks of the rows that hold failures seen, running units and failures unseen."""
+    """Masks of the rows that hold failures seen, censored units, retired or not, and failures unseen."""
     present, seen, running = data.count > 0, data.lower == data.upper, np.isinf(data.upper)
     return present & seen, present & running, present & ~seen & ~running
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,9 +37,18 @@ class Observation:
     def running(self) -> int:
         return int(self.running_counts.sum())
 
+    @cached_property
+    def running_rows(self) -> LifeData | None:
+        """The units that are running now, with their covariates. None if there are none."""
+        if not self.running:
+            return None
+        if self.record is None:
+            return self.data.take(_in_service(self.data))
+        return LifeData(self.running_ages, np.full(len(self.running_ages), math.inf), self.running_counts)
+
     @classmethod
     def of_fleet(cls, data: LifeData) -> "Observation":
-        _, running, _ = row_kinds(data)
+        running = _in_service(data)
         return cls(data, *merge_equal(data.lower[running], data.count[running]))
 
     @classmethod
@@ -63,3 +73,7 @@ class Observation:
         )
         ages, counts = ([end], [running]) if running else ([], [])
         return cls(data, np.array(ages, float), np.array(counts, float), unseen, withdrawn, notes, record)
+
+
+def _in_service(data: LifeData) -> NDArray[np.bool_]:
+    return row_kinds(data)[1] & ~data.retired

@@ -48,7 +48,9 @@ def _contents(result: Result) -> dict[str, Any]:
         "prior": log_posterior.prior.description,
         "customary": log_posterior.family.customary(*result.parameters["median"]),
         "predictions": readable(result.predictions),
-        "rows": rows.map(lambda value: f"{value:,.10g}").rename(lambda row: row + 1).rename_axis("row"),
+        "rows": rows.map(lambda value: value if isinstance(value, str) else f"{value:,.10g}")
+        .rename(lambda row: row + 1)
+        .rename_axis("row"),
         "parameters": result.parameters.map(figure),
         "pictures": _pictures(result),
         "diagnostics": list(diagnostics(result)),

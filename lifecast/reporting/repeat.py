@@ -49,6 +49,6 @@ def _data(result: Result) -> str:
     written = [
         f"{name}={column.tolist()}"
         for name, column in data.columns.items()
-        if name in ("lower", "upper") or not np.array_equal(column, plain[name])
+        if name in ("lower", "upper") or not np.array_equal(column, plain.get(name, ()))
     ]
     return f"data = lc.LifeData({', '.join(written)})"

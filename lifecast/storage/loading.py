@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from os import PathLike
+from typing import Any
 
 from lifecast.data.life_data import COLUMNS, LifeData
 from lifecast.data.schemes.observe import observe
@@ -58,7 +59,12 @@ def load(path: str | PathLike[str], *, family: str | Family | None = None) -> Re
 
 def _problem(contents: Contents, family: Family) -> Problem:
     saved, arrays = contents
-    data = LifeData(**{name: arrays[name] for name in COLUMNS}, source=saved["source"], label=saved["label"])
+    columns: dict[str, Any] = {name: arrays[name] for name in COLUMNS if name in arrays}
+    data = LifeData(
+        **columns,
+        source=saved["source"],
+        label=saved["label"],
+    )
     scheme, prior = scheme_from(saved["scheme"]), prior_from(saved["prior"])
     observation = replace(observe(arrays.get("record", data), scheme), data=data)
     # The defaults in force when it was saved, whatever the family's are now.

@@ -75,7 +75,8 @@ def spec_of(value: Scheme | Target | Prior | priors.Marginal | float) -> Any:
         raise InputError(
             f"{validation.show(value)} cannot be written down.", "Use one of lifecast's own classes."
         )
-    given = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}  # type: ignore[arg-type]
+    fields = dataclasses.fields(value)  # type: ignore[arg-type]
+    given = {field.name: getattr(value, field.name) for field in fields}
     return {"kind": kind.__name__} | {name: _plain(item) for name, item in given.items() if item is not None}
 
 

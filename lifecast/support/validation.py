@@ -2,7 +2,8 @@
 
 import difflib
 import math
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Set
+from datetime import timedelta
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -16,7 +17,7 @@ _LARGEST_COUNT = 2**53  # whole numbers are exact in floating point up to here
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real | Decimal) and not isinstance(value, bool)
+    return isinstance(value, Real | Decimal) and not isinstance(value, bool | np.timedelta64)
 
 
 def show(value: object) -> str:
@@ -38,7 +39,9 @@ def positive(value: Any, name: str) -> float:
     return float(value)
 
 
-def whole(value: Any, name: str, *, minimum: int = 1) -> int:
+def whole(value: Any, name: str, *, minimum: int = 1, maximum: int = _LARGEST_COUNT) -> int:
+    if is_number(value) and maximum < value < math.inf:
+        raise InputError(f"{name} is {show(value)}, which is past the limit.", f"Pass at most {maximum:,}.")
     if not is_number(value) or not minimum <= float(value) <= _LARGEST_COUNT or value != int(value):
         raise InputError(f"{name} is {show(value)}.", f"Pass a whole number of at least {minimum}.")
     return int(value)
@@ -100,8 +103,35 @@ def numbers(values: Any, name: str) -> NDArray[np.float64]:
     return array
 
 
+def holds_durations(values: Any) -> bool:
+    kind = getattr(getattr(values, "dtype", None), "kind", "O")
+    if kind != "O" or isinstance(values, str) or not isinstance(values, Collection):
+        return kind == "m"
+    return any(issubclass(each, timedelta | np.timedelta64) for each in set(map(type, values)))
+
+
+def ages(values: Any, name: str) -> NDArray[np.float64]:
+    """As `numbers`, but durations are allowed, and come back in days."""
+    if not holds_durations(values):
+        return numbers(values, name)
+    return numbers([_in_days(value, f"{name}[{position}]") for position, value in enumerate(values)], name)
+
+
+def _in_days(value: Any, name: str) -> Any:
+    if isinstance(value, timedelta):
+        return value / timedelta(days=1)
+    if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] not in ("Y", "M", "generic"):
+        return float(value / np.timedelta64(1, "D"))
+    if isinstance(value, np.timedelta64) or (is_number(value) and 0 < value < math.inf):
+        raise InputError(
+            f"{name} is {value}, which is no fixed number of days, as the other durations are.",
+            "Pass durations in weeks or shorter units throughout, or numbers throughout.",
+        )
+    return value
+
+
 def times(values: Any, name: str) -> NDArray[np.float64]:
-    array = numbers(values, name)
+    array = ages(values, name)
     require(array >= 0, array, name, "A time cannot be negative: measure it from the start of life.")
     require(np.isfinite(array), array, name, "Pass a finite time; a unit still running is not a failure.")
     return array
@@ -114,14 +144,56 @@ def counts(values: Any, name: str) -> NDArray[np.int64]:
     return array.astype(np.int64)
 
 
-def flags(values: Any, name: str) -> NDArray[np.bool_]:
-    if np.iterable(values) and not isinstance(values, str | bytes | Mapping | Set):
+def flags(values: Any, name: str, meanings: str = "failed, and False or 0 for running") -> NDArray[np.bool_]:
+    if getattr(values, "dtype", None) == np.bool_ and np.ndim(values) == 1 and not np.ma.is_masked(values):
+        return np.array(values)
+    if (
+        getattr(getattr(values, "dtype", None), "kind", "O") not in "iuf"
+        and np.iterable(values)
+        and not isinstance(values, str | bytes | Mapping | Set)
+    ):
         values = [int(value) if isinstance(value, bool | np.bool_) else value for value in values]
     array = numbers(values, name)
-    require(
-        (array == 0) | (array == 1), array, name, "Pass True or 1 for failed, and False or 0 for running."
-    )
+    require((array == 0) | (array == 1), array, name, f"Pass True or 1 for {meanings}.")
     return array == 1
+
+
+def labels(values: Any, name: str) -> NDArray[np.str_]:
+    """Names as text, with "" for what is missing. A whole number is its digits, even as a float."""
+    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
+        raise InputError(f"{name} is {show(values)}.", "Pass a list, array or Series with one value a row.")
+    if isinstance(values, np.ndarray) and values.dtype.kind == "U" and values.ndim == 1:
+        return values.copy()
+    return np.array([label(value) for value in values], str)
+
+
+def label(value: Any) -> str:
+    if value is None or type(value).__name__ in ("NAType", "NaTType") or value != value:
+        return ""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def named_columns(table: Any, name: str) -> dict[str, NDArray[Any]]:
+    """A DataFrame's or a dict's columns, each as numbers if it holds nothing else, and otherwise as text."""
+    names = getattr(table, "columns", table if isinstance(table, Mapping) else None)
+    if names is None:
+        raise InputError(
+            f"{name} is {show(table)}.", 'Pass a DataFrame, or a dict such as {"temp_c": [40, 60]}.'
+        )
+    if len(set(map(str, names))) < len(names):
+        raise InputError(f"{name} has two columns of one name among {show(list(names))}.", "Rename one.")
+    return {str(key): _numbers_or_labels(table[key], f"{name}[{show(key)}]") for key in names}
+
+
+def _numbers_or_labels(values: Any, name: str) -> NDArray[Any]:
+    kind = getattr(getattr(values, "dtype", None), "kind", "O")
+    if kind in "iuf" and np.ndim(values) == 1 and not getattr(values, "hasnans", False):
+        return np.array(values, float)
+    values = list(values) if isinstance(values, Iterator) else values
+    text = labels(values, name)
+    if kind == "U" or not all(is_number(value) for value, word in zip(values, text, strict=True) if word):
+        return text
+    return np.array([value if word else math.nan for value, word in zip(values, text, strict=True)], float)
 
 
 def removals(values: Any) -> tuple[int, ...]:

@@ -17,7 +17,7 @@ BAD = {
     "infinite": ({"data": [1, math.inf]}, r"data\[1\] is inf"),
     "text": ({"data": [1, "2", 3]}, r"data\[1\] is '2', which is not a number"),
     "missing in a Series": ({"data": pd.Series([1, None], dtype="Float64")}, r"data\[1\] is <NA>"),
-    "a file name": ({"data": "fleet.csv"}, "Pass a list"),
+    "a file name": ({"data": "fleet.csv"}, "lc.read"),
     "a table": ({"data": np.ones((3, 2))}, r"shape \(3, 2\)"),
     "empty": ({"data": []}, "empty"),
     "too few for the scheme": ({"data": [1, 2], "scheme": lc.TypeII(9, 3)}, "sees 3 failures.*hold 2"),

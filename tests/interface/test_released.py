@@ -29,11 +29,15 @@ def tables():
     return surface.tables()
 
 
+def _is_required(name, kind, default):
+    return default == "required" and not kind.startswith("VAR_")
+
+
 def assert_old_calls_work(was, now):
     by_position = [argument for argument in was if argument[1] != "KEYWORD_ONLY"]
     assert now[: len(by_position)] == by_position
     assert [argument for argument in was if argument not in now] == []
-    assert [argument for argument in now if argument not in was and argument[2] == "required"] == []
+    assert [argument for argument in now if argument not in was and _is_required(*argument)] == []
 
 
 @released("names")

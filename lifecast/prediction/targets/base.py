@@ -50,6 +50,8 @@ class Target(ABC):
 
     flags: ClassVar[Mapping[str, str]]
     """The help for each flag that asks for it, by its usage, such as "--rank RANK". It must be a literal."""
+    options: ClassVar[Mapping[str, str]] = {}
+    """Likewise for flags such as "--warranty AGE", which set that field on every target that has it."""
     distribution: ClassVar[type[Predictive[Any]]] = PredictiveTime
     quantity: ClassVar[str] = "Time of failure"
     """What its values are, for the axis of a plot."""
@@ -57,8 +59,8 @@ class Target(ABC):
     """Whether it is a wait, and not an age."""
 
     @classmethod
-    def from_flag(cls, flag: str, *values: Any) -> Self:
-        return cls(*values)
+    def from_flag(cls, flag: str, *values: Any, **options: Any) -> Self:
+        return cls(*values, **options)
 
     @abstractmethod
     def place(self, observation: Observation) -> Place:
