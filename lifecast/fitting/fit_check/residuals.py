@@ -167,9 +167,12 @@ def _unrounded(data: LifeData) -> tuple[Array, Array]:
     steps = np.diff(ages, prepend=0 if ages[0] else -np.inf, append=np.inf)
     reach = np.where(tied, np.minimum(steps[:-1], steps[1:]) / 2, 0)
     reach[np.isinf(reach)] = 0
-    starts = (ages - reach).clip(0)
+    starts, ends = (ages - reach).clip(0), ages + reach
+    if len(ages) > 2 and tied[1] and steps[1] < 1.01 * steps[2]:
+        # Life may begin part of the way through the first step, so that is not tested alone.
+        starts[1], ends[0] = starts[0], ends[1]
     if reach[0] > 0.45 * ages[0]:
-        starts[0] = 0
+        starts[starts == starts[0]] = 0
     lower, upper = data.lower.copy(), data.upper.copy()
-    lower[seen], upper[seen] = starts[which], (ages + reach)[which]
+    lower[seen], upper[seen] = starts[which], ends[which]
     return lower, upper
