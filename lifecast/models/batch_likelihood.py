@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lifecast.data.schemes.runs import Runs
-from lifecast.models.likelihood import BLOCK, Part, Rows, row_terms
+from lifecast.models.likelihood import BLOCK, MOST_AT_ENTRY, Part, Rows, row_terms
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import NUMPY, Array, Index, ignore_float_errors
 
@@ -18,10 +18,15 @@ def _stack(parts: Sequence[Part]) -> Part:
     stacked = np.zeros((3, len(parts), max(len(part.weight) for part in parts)))
     stacked[2] = -np.inf
     for i, part in enumerate(parts):
-        for column, values in zip(stacked, part, strict=True):
+        for column, values in zip(stacked, part[:3], strict=True):
             if values is not None:
                 column[i, : len(values)] = values
-    return Part(*stacked)
+    return _plain(*stacked)
+
+
+def _plain(weight: Array, log_time: Array, log_start: Array) -> Part:
+    """Every field can be indexed by data set."""
+    return Part(weight, log_time, log_start, weight[:, :0])
 
 
 def stack_runs(runs: Runs) -> Rows:
@@ -30,9 +35,9 @@ def stack_runs(runs: Runs) -> Rows:
         times, starts, ends = np.log(runs.times), np.log(runs.starts), np.log(runs.ends)
     sizes = runs.sizes.astype(float)
     return {
-        "failed": Part(np.isfinite(times).astype(float), times, times),
-        "running": Part(*(values[:, left_running] for values in (sizes, starts, starts))),
-        "failed_unseen": Part(*(values[:, ~left_running] for values in (sizes, ends, starts))),
+        "failed": _plain(np.isfinite(times).astype(float), times, times),
+        "running": _plain(*(values[:, left_running] for values in (sizes, starts, starts))),
+        "failed_unseen": _plain(*(values[:, ~left_running] for values in (sizes, ends, starts))),
     }
 
 
@@ -58,7 +63,10 @@ def stacked_likelihood(log_posterior: LogPosterior, rows: Rows) -> Callable[[Ind
                     terms = row_terms(NUMPY, log_posterior.family, kind, chosen, theta)
                     if not chosen.weight.all():
                         terms = np.where(chosen.weight > 0, terms, 0)
-                    total[:, block] += np.einsum("...r,...r->...", terms, chosen.weight)
+                    sums = np.einsum("...r,...r->...", terms, chosen.weight)
+                    total[:, block] += (
+                        np.where(sums < MOST_AT_ENTRY, sums, -np.inf) if kind == "entered" else sums
+                    )
         return np.where(total < np.inf, total, -np.inf)
 
     return likelihood

@@ -7,13 +7,16 @@
 
 The third is the logarithm of S(a) - S(b). The mid-censoring paper expands its power into an
 alternating binomial sum, which loses digits as the count grows.
+
+Where there are modes, a failure also adds the log-chance that it was by its own mode.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifecast.data.life_data import LifeData, merge_equal, row_kinds
 from lifecast.models.families.base import Family
@@ -29,53 +32,112 @@ class Part(NamedTuple):
     log_time: Tensor
     log_start: Tensor = None
     """For failures unseen, where their interval starts: -inf for age 0."""
+    terms: Tensor = None
+    """By term and row, for a family with covariates."""
 
 
 Rows: TypeAlias = Mapping[str, Part]
+"""By kind. Where there are modes, each has its own kinds of failure: "failed_by_0" and so on."""
+_BY = "_by_"
+_HAIRLINE = 1e-6  # in log-age
+MOST_AT_ENTRY = 1e11
+"""Past this sum of H at entry, what is left after adding it back is rounding noise."""
 
 
-def rows_of(data: LifeData) -> Rows:
+def rows_of(data: LifeData, family: Family | None = None) -> Rows:
+    """With no family, the rows that any plain one takes."""
+    return {kind: _merged(part) for kind, _, part in _parts(data, family)}
+
+
+def _parts(data: LifeData, family: Family | None) -> Iterator[tuple[str, NDArray[np.bool_], Part]]:
+    """Each kind, a mask of the rows that add such a term, and those rows with their ages not yet logged."""
     seen, running, unseen = row_kinds(data)
     # A unit that has not aged since it was first seen says nothing.
     idle = running & (data.lower == data.entry)
-    entered = (data.count > 0) & (data.entry > 0) & ~idle
-    start = np.maximum(data.lower, data.entry)
-    spans, span_counts = merge_equal(start[unseen] + 1j * data.upper[unseen], data.count[unseen])
+    terms = family.terms(data.covariates, len(data)) if family and family.covariates else None
+    modes = {f"{_BY}{i}": data.mode == mode for i, mode in enumerate(family.modes if family else ())}
+    for kind, rows, ages, starts in (
+        ("failed", seen, data.lower, None),
+        ("running", running & ~idle, data.lower, None),
+        ("failed_unseen", unseen, data.upper, np.maximum(data.lower, data.entry)),
+        ("entered", (data.count > 0) & (data.entry > 0) & ~idle, data.entry, None),
+    ):
+        split = modes and kind.startswith("failed")
+        for suffix, chosen in [(by, rows & own) for by, own in modes.items()] if split else [("", rows)]:
+            columns = (None if x is None else x[..., chosen] for x in (data.count, ages, starts, terms))
+            yield kind + suffix, chosen, Part(*columns)
 
-    def part(ages: Array, rows: Tensor) -> Part:
-        distinct, counts = merge_equal(ages[rows], data.count[rows])
-        return Part(counts, np.log(distinct))
 
+def _merged(part: Part) -> Part:
+    """Equal rows as one, in the order of their terms, starts and ages."""
+    counts, ages, starts, terms = part
+    if starts is None and terms is None:
+        ages, counts = merge_equal(ages, counts)
+        return _logged(Part(counts, ages))
+    keys = np.vstack([x for x in (ages, starts, terms) if x is not None])
+    order = np.lexsort(keys)
+    is_first = np.diff(keys[:, order], prepend=np.nan).any(axis=0)
+    counts = np.bincount(is_first.cumsum() - 1, counts[order]).astype(float)
+    return _logged(Part(counts, *(None if x is None else x[..., order[is_first]] for x in part[1:])))
+
+
+def _logged(part: Part) -> Part:
     with ignore_float_errors():
-        return {
-            "failed": part(data.lower, seen),
-            "running": part(data.lower, running & ~idle),
-            "failed_unseen": Part(span_counts, np.log(spans.imag), np.log(spans.real)),
-            "entered": part(data.entry, entered),
-        }
+        log_start = None if part.log_start is None else np.log(part.log_start)
+        return Part(part.weight, np.log(part.log_time), log_start, part.terms)
+
+
+def by_condition(part: Part, change: Callable[[Part], Part], fewest: int) -> Part:
+    """Apply `change`, which knows nothing of terms, to each run of at least `fewest` rows that share them."""
+    if part.terms is None:
+        return change(part)
+    edges = np.r_[np.flatnonzero(np.diff(part.terms, prepend=np.nan).any(axis=0)), len(part.weight)]
+    pieces, kept = [], np.ones(len(part.weight), bool)
+    for run in np.flatnonzero(np.diff(edges) >= fewest):
+        rows = slice(edges[run], edges[run + 1])
+        piece, kept[rows] = change(Part(*(None if x is None else x[rows] for x in part[:3]))), False
+        pieces.append(piece._replace(terms=part.terms[:, [rows.start] * len(piece.weight)]))
+    rest = (None if x is None else x[..., kept] for x in part)
+    return Part(*(None if xs[0] is None else np.hstack(xs) for xs in zip(rest, *pieces, strict=True)))
 
 
 def row_terms(xp: Ops, family: Family, kind: str, part: Part, theta: Theta) -> Tensor:
     """What one unit of each row adds to the log-likelihood."""
-    if kind == "failed":
+    family, (kind, _, number) = family.given(part.terms), kind.partition(_BY)
+    mode = family.modes[int(number)] if number else None
+    if kind == "failed" and mode is None:
         return family.log_density(xp, part.log_time, theta)
+    if kind == "failed" and mode is not None:
+        others = (family.only(other) for other in family.modes if other != mode)
+        spent = sum(other.cumulative_hazard(xp, part.log_time, theta) for other in others)
+        return family.only(mode).log_density(xp, part.log_time, theta) - spent
     hazard = family.cumulative_hazard(xp, part.log_time, theta)
     if kind == "failed_unseen":
-        # H(0) is 0, but its gradient is not finite for every family, so it is never evaluated.
-        started = part.log_start > -np.inf
-        start = xp.where(started, part.log_start, part.log_time)
-        before = xp.where(started, family.cumulative_hazard(xp, start, theta), 0.0)
-        return xp.log1mexp(before - hazard) - before
+        before = family.hazard_by(xp, part.log_start, part.log_time, theta)
+        failed = xp.log1mexp(-_spent_within(xp, family, part, theta, hazard - before)) - before
+        if mode is None:
+            return failed
+        return failed + family.log_share(xp, mode, part.log_start, part.log_time, theta)
     return hazard if kind == "entered" else -hazard
+
+
+def _spent_within(xp: Ops, family: Family, part: Part, theta: Theta, difference: Tensor) -> Tensor:
+    """The increase in H. Across a hairline the difference has no digits, and the midpoint rule has all."""
+    narrow = part.log_time - part.log_start < _HAIRLINE
+    if xp is NUMPY and not narrow.any():
+        return difference
+    width = xp.where(narrow, xp.maximum(part.log_time - part.log_start, 1e-16), 0.0)
+    middle = part.log_time - width / 2
+    return xp.where(narrow, xp.exp(family.log_hazard(xp, middle, theta) + middle) * width, difference)
 
 
 def log_likelihood(family: Family, rows: Rows, theta: Theta) -> Array:
     """The log-likelihood at each point of `theta`. It is -inf where its terms overflow."""
     with ignore_float_errors():
-        total = sum(
-            _sum_of_terms(family, kind, part, theta) for kind, part in rows.items() if len(part.weight)
-        )
-    return np.where(total < np.inf, total, -np.inf) + np.zeros(np.broadcast(*theta).shape)
+        sums = {kind: _sum_of_terms(family, kind, x, theta) for kind, x in rows.items() if len(x.weight)}
+        total = sum(sums.values())
+    sound = (total < np.inf) & (sums["entered"] < MOST_AT_ENTRY) if "entered" in sums else total < np.inf
+    return np.where(sound, total, -np.inf) + np.zeros(np.broadcast(*theta).shape)
 
 
 def _sum_of_terms(family: Family, kind: str, part: Part, theta: Theta) -> Array:
@@ -97,17 +159,9 @@ def pointwise_log_likelihood(family: Family, data: LifeData, theta: Theta) -> Ar
     """What one unit of each row of `data` adds, along a new last axis."""
     shape, columns = _as_columns(theta)
     terms = np.zeros((math.prod(shape), len(data)))
-    seen, running, unseen = row_kinds(data)
     with ignore_float_errors():
-        log_lower, log_upper, log_entry = np.log([np.maximum(data.lower, data.entry), data.upper, data.entry])
-        for kind, rows, log_time in (
-            ("failed", seen, log_lower),
-            ("running", running & (data.lower > 0), log_lower),
-            ("failed_unseen", unseen, log_upper),
-            ("entered", (data.count > 0) & (data.entry > 0), log_entry),
-        ):
-            part = Part(1, log_time[rows], log_lower[rows])
-            for block, values in _blocks_of_terms(family, kind, part, columns):
+        for kind, rows, part in _parts(data, family):
+            for block, values in _blocks_of_terms(family, kind, _logged(part), columns):
                 terms[block, rows] += values
     return terms.reshape(*shape, len(data))
 

@@ -24,7 +24,7 @@ class LogPosterior:
     @classmethod
     def of(cls, data: LifeData, family: Family, prior: PriorDensity) -> "LogPosterior":
         _require_possible(data, family, prior)
-        return cls(data, family, prior, rows_of(data))
+        return cls(data, family, prior, rows_of(data, family))
 
     @cached_property
     def free(self) -> tuple[str, ...]:
@@ -33,17 +33,18 @@ class LogPosterior:
 
     @cached_property
     def upper_bounds(self) -> dict[str, float]:
-        """The greatest possible logarithm of each parameter."""
-        upper_bounds = {name: math.log(kernel.upper) for name, kernel in self.prior.kernels.items()}
-        if self.family.starts_at_scale:
-            for kind in ("failed", "failed_unseen"):
-                upper_bounds["scale"] = float(self.rows[kind].log_time.min(initial=upper_bounds["scale"]))
-        return upper_bounds
+        """The greatest possible theta of each parameter."""
+        own = self.family.upper_bounds(self.data)
+        return {
+            name: min(float(self.family.stored(name, kernel.upper)), own.get(name, math.inf))
+            for name, kernel in self.prior.kernels.items()
+        }
 
     @cached_property
     def known_theta(self) -> dict[str, float]:
         # A known scale may equal the first failure, and must not pass it by rounding.
-        return {name: min(float(np.log(x)), self.upper_bounds[name]) for name, x in self.prior.known.items()}
+        known, stored = self.prior.known, self.family.stored
+        return {name: min(float(stored(name, x)), self.upper_bounds[name]) for name, x in known.items()}
 
     @cached_property
     def breakpoints(self) -> Array:
@@ -62,10 +63,10 @@ class LogPosterior:
     @property
     def earliest_failure(self) -> float:
         """The age before which no unit can fail."""
-        return self.prior.known.get("scale", 0.0) if self.family.starts_at_scale else 0.0
+        return self.prior.known.get(self.family.onset or "", 0.0)
 
     def complete(self, *free_theta: Tensor) -> Theta:
-        """The logarithms of all the parameters, given those of the free ones."""
+        """The whole of theta, given its free parameters."""
         values = {**self.known_theta, **dict(zip(self.free, free_theta, strict=True))}
         return [values[name] for name in self.family.parameters]
 
@@ -92,14 +93,19 @@ def _require_possible(data: LifeData, family: Family, prior: PriorDensity) -> No
         raise InputError(
             f"There is a failure at time 0, where the {family.name} density is zero or infinite.", ZERO_CURE
         )
-    if family.starts_at_scale and "scale" in prior.known:
-        scale = prior.known["scale"]
-        early = data.upper[(seen & (data.upper < scale)) | (unseen & (data.upper <= scale))]
-        if len(early):
+    for mode in family.modes or [None]:
+        own, name = (data.mode == mode, family.only(mode).onset) if mode else (True, family.onset)
+        if name is None or name not in prior.known:
+            continue
+        onset = prior.known[name]
+        # Pareto's density is positive at its scale itself.
+        too_soon = data.upper < onset if name.endswith("scale") else data.upper <= onset
+        early = data.upper[own & ((seen & too_soon) | (unseen & (data.upper <= onset)))]
+        if len(early) and onset:
             raise InputError(
                 f"A unit had failed by {early.min():.12g}, but under {family.name} none fails below the "
-                f"known scale of {scale:.12g}.",
-                "Lower the scale, or leave it unknown.",
+                f"known {name} of {onset:.12g}.",
+                f"Lower the {name}, or leave it unknown.",
             )
 
 

@@ -16,7 +16,7 @@ def stated_values(values: Any, family: Family, argument: str) -> dict[str, float
         )
     for name in values:
         validation.choice(name, family.parameters, f"{family.name} parameter")
-    return {name: validation.positive(values[name], name) for name in family.parameters if name in values}
+    return {name: family.checked(name, values[name], name) for name in family.parameters if name in values}
 
 
 def all_stated_values(values: Any, family: Family) -> dict[str, float]:

@@ -1,15 +1,16 @@
 """A user's prior, checked against a family and reduced to one density for the log-parameters."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
 
 from lifecast.errors import InputError, Option, Phrase
 from lifecast.models.families.base import Family
-from lifecast.models.priors import Coupling, Joint, Kernel, Marginal, MarginalDensity
+from lifecast.models.priors import Coupling, Joint, Kernel, Marginal, MarginalDensity, log_kernel, may_count
 from lifecast.numerics.backend import Array, Ops, Tensor, Theta, ignore_float_errors
 from lifecast.support import validation
 
@@ -24,34 +25,57 @@ class PriorDensity:
     coupling: Coupling
     description: str
     marginals: Mapping[str, MarginalDensity]
+    """Each parameter's normalised density, on the scale of theta."""
     is_stated: bool = True
     """False where it only stands in for the prior behind draws that were made elsewhere."""
+    positive_slopes: frozenset[str] = frozenset()
+    """Slopes that the prior keeps above 0. Their kernels are for their logarithms, unlike their theta."""
+    improper: frozenset[str] = frozenset()
+    """The free parameters whose prior has no finite integral."""
+    log_normaliser: float = 0.0
+    """The log-integral of the density of the others."""
 
     @property
     def is_conjugate_for_threshold(self) -> bool:
         """Whether the scale's prior is a power that lets Pareto's scale be integrated out."""
         kernel = self.kernels["scale"]
-        return not (kernel.rate or kernel.precision) and ("shape" in self.known or not kernel.power)
+        return kernel.is_gamma and not kernel.rate and ("shape" in self.known or not kernel.power)
 
     @cached_property
     def constants(self) -> Array:
-        """The numbers that `log_prior` reads. Rates are logged so that 0 times an overflow stays 0."""
+        """The numbers that `log_prior` reads: the coupling's three, then a row of each kernel's."""
         with ignore_float_errors():
             coupling = [self.coupling.weight, self.coupling.origin, np.log(self.coupling.rate)]
-            kernels = [[k.power, np.log(k.rate), k.precision, k.log_median] for k in self.kernels.values()]
+        kernels = [[*k.constants(), name in self.positive_slopes] for name, k in self.kernels.items()]
         return np.concatenate([coupling, *kernels])
+
+
+KERNEL_CONSTANTS = 8
 
 
 def log_prior(xp: Ops, constants: Tensor, theta: Theta) -> Tensor:
     """The density of `Kernel` and `Coupling`, up to a constant. Upper bounds are left to the caller."""
-    weight, origin, log_rate = (constants[i] for i in range(3))
-    total = -xp.exp(log_rate + theta[0] + theta[-1])
-    if len(theta) == 2:
-        total = total + weight * xp.exp(theta[0]) * (theta[1] - origin)
-    for index, log_x in enumerate(theta):
-        power, log_rate, precision, log_median = (constants[3 + 4 * index + i] for i in range(4))
-        total = total + power * log_x - xp.exp(log_rate + log_x) - precision * (log_x - log_median) ** 2 / 2
+    total = log_coupling(xp, constants, theta)
+    for own, value in zip(constants[3:].reshape(-1, KERNEL_CONSTANTS).tolist(), theta, strict=True):
+        total = total + log_marginal(xp, own, value)
     return total
+
+
+def log_coupling(xp: Ops, constants: Tensor, theta: Theta) -> Tensor:
+    if len(theta) != 2:
+        return 0.0
+    weight, origin, log_rate = (constants[i] for i in range(3))
+    coupled = weight * xp.exp(xp.minimum(theta[0], 700.0)) * (theta[1] - origin) if may_count(weight) else 0.0
+    return coupled - xp.exp(log_rate + theta[0] + theta[1])
+
+
+def log_marginal(xp: Ops, constants: Sequence[Tensor], value: Tensor) -> Tensor:
+    """The density of one parameter's theta, or of a vector of them with a vector for each constant."""
+    *kernel, is_positive_slope = constants
+    if not may_count(is_positive_slope):
+        return log_kernel(xp, kernel, value)
+    log_slope = xp.log(xp.where(is_positive_slope > 0, value, 1.0))
+    return log_kernel(xp, kernel, xp.where(is_positive_slope > 0, log_slope, value)) - log_slope
 
 
 def resolve_prior(prior: Prior, family: Family) -> PriorDensity:
@@ -69,25 +93,55 @@ def resolve_prior(prior: Prior, family: Family) -> PriorDensity:
 
 
 def independent_priors(parts: Mapping[str, float | Marginal], family: Family) -> PriorDensity:
-    """A parameter that `parts` leaves out is flat in its logarithm."""
+    """A parameter that `parts` leaves out is flat in its theta."""
     kernels, known, words = dict.fromkeys(family.parameters, Kernel()), {}, []
+    positive_slopes: set[str] = set()
     for name in family.parameters:
         part = parts.get(name)
         if name not in parts:
-            words.append(f"log {name} flat")
+            words.append(f"{name} flat" if name in family.slopes else f"log {name} flat")
         elif isinstance(part, Marginal):
-            kernels[name] = part.kernel()
+            signed = part.signed_kernel() if name in family.slopes else None
+            kernels[name] = signed or part.kernel()
+            if name in family.slopes and not signed:
+                positive_slopes.add(name)
             words.append(f"{name} ~ {part}")
         elif validation.is_number(part):
-            known[name] = validation.positive(part, f"The known {name}")
+            known[name] = family.checked(name, part, f"The known {name}")
             words.append(f"{name} = {known[name]:g}")
         else:
             raise InputError(
                 f"The prior for {name} is {validation.show(part)}.",
-                "Pass a number if it is known, or lc.Gamma, lc.Power, lc.LogNormal or lc.between.",
+                "Pass a number if it is known, or lc.Gamma, lc.Power, lc.LogNormal, lc.Normal, lc.Beta or "
+                "lc.between.",
             )
-    marginals = {name: kernel.normalised for name, kernel in kernels.items()}
-    return PriorDensity(kernels, known, Coupling(), ", ".join(words), marginals)
+    integrals = {
+        name: kernel.log_integral(family.ceilings.get(name, math.inf))
+        for name, kernel in kernels.items()
+        if name not in known
+    }
+    return PriorDensity(
+        kernels,
+        known,
+        Coupling(),
+        ", ".join(words),
+        {
+            name: partial(_normalised, kernel, name in positive_slopes, family.ceilings.get(name, math.inf))
+            for name, kernel in kernels.items()
+        },
+        positive_slopes=frozenset(positive_slopes),
+        improper=frozenset(name for name, total in integrals.items() if total == math.inf),
+        log_normaliser=sum(total for total in integrals.values() if total < math.inf),
+    )
+
+
+def _normalised(kernel: Kernel, is_positive_slope: bool, ceiling: float, theta: Array) -> Array | None:
+    kernel = kernel._replace(upper=min(kernel.upper, ceiling))
+    if not is_positive_slope:
+        return kernel.normalised(theta)
+    log_slope = np.log(np.maximum(theta, 1e-300))
+    density = kernel.normalised(log_slope)
+    return None if density is None else np.where(theta > 0, density - log_slope, -np.inf)
 
 
 def _resolve_joint(prior: Joint, family: Family) -> PriorDensity:
@@ -101,4 +155,7 @@ def _resolve_joint(prior: Joint, family: Family) -> PriorDensity:
         )
     shape, scale, coupling = prior.kernels()
     marginals = dict(zip(family.parameters, prior.marginals(), strict=True))
-    return PriorDensity({"shape": shape, "scale": scale}, {}, coupling, repr(prior), marginals)
+    density = PriorDensity({"shape": shape, "scale": scale}, {}, coupling, repr(prior), marginals)
+    if (total := prior.log_integral()) == math.inf:
+        return replace(density, improper=frozenset(family.parameters))
+    return replace(density, log_normaliser=total)

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -10,16 +10,17 @@ import numpy as np
 from scipy import special
 
 from lifecast.errors import InputError
-from lifecast.numerics.backend import Array
+from lifecast.numerics.backend import NUMPY, Array, Ops, Tensor, ignore_float_errors
 from lifecast.support import validation
 
 
 class Kernel(NamedTuple):
     """A density for log x, below `upper`, whose logarithm is
 
-        power * log x - rate * x - precision * (log x - log_median)^2 / 2.
+        power * log x - rate * x - precision * (log x - log_median)^2 / 2
+            - tightness * (x - centre)^2 / 2 + complement * log(1 - x).
 
-    The defaults make it flat.
+    The defaults make it flat. For a slope that may be negative, the slope itself stands in place of log x.
     """
 
     power: float = 0.0
@@ -27,6 +28,14 @@ class Kernel(NamedTuple):
     precision: float = 0.0
     log_median: float = 0.0
     upper: float = math.inf
+    tightness: float = 0.0
+    centre: float = 0.0
+    complement: float = 0.0
+
+    @property
+    def is_gamma(self) -> bool:
+        """Whether it is a power times an exponential, as conjugate forms need, up to any bound."""
+        return not (self.precision or self.tightness or self.complement)
 
     @property
     def power_towards_zero(self) -> float:
@@ -36,19 +45,58 @@ class Kernel(NamedTuple):
     @property
     def power_towards_infinity(self) -> float:
         """The density falls like 1/x to this power as x grows."""
-        return math.inf if self.precision or self.rate or self.upper < math.inf else -self.power
+        falls_fast = self.precision or self.rate or self.tightness or self.upper < math.inf
+        return math.inf if falls_fast else -self.power
+
+    def constants(self) -> list[float]:
+        """What `log_kernel` reads. The rate is logged so that 0 times an overflow stays 0."""
+        log_rate = math.log(self.rate) if self.rate else -math.inf
+        return [self.power, log_rate, *self[2:4], *self[5:]]
+
+    def log_integral(self, bound: float = math.inf) -> float:
+        """Of the density over x below both `upper` and this bound. It is inf if the prior is improper."""
+        power, rate, precision, log_median, upper, tightness, centre, complement = self
+        top = min(upper, bound)
+        with ignore_float_errors():
+            if precision:
+                held = special.log_ndtr((np.log(top) - log_median) * math.sqrt(precision))
+                return float(math.log(2 * math.pi / precision) / 2 + held)
+            if tightness:
+                below, above = special.log_ndtr(np.array([centre, centre - top]) * math.sqrt(tightness))
+                return float(math.log(2 * math.pi / tightness) / 2 + below + NUMPY.log1mexp(above - below))
+            if power <= 0:
+                return math.inf
+            if complement:
+                held = special.betainc(power, complement + 1, top)
+                return float(special.betaln(power, complement + 1) + np.log(held))
+            if rate:
+                held = special.gammainc(power, rate * top)
+                return float(special.gammaln(power) - power * math.log(rate) + np.log(held))
+            return float(power * np.log(top) - math.log(power))
 
     def normalised(self, log_x: Array) -> Array | None:
         """The log-density of log x, or None if it is improper."""
-        power, rate, precision, log_median, upper = self
-        if precision:
-            return (math.log(precision / (2 * math.pi)) - precision * (log_x - log_median) ** 2) / 2
-        if power > 0 and rate:
-            return power * (log_x + math.log(rate)) - rate * np.exp(log_x) - special.gammaln(power)
-        if power > 0 and upper < math.inf:
-            depth = math.log(upper) - log_x
-            return np.where(depth >= 0, math.log(power) - power * depth, -np.inf)
-        return None
+        if (total := self.log_integral()) == math.inf:
+            return None
+        with ignore_float_errors():
+            density = log_kernel(NUMPY, self.constants(), log_x) - total
+        return np.where(log_x <= math.log(self.upper), density, -np.inf)
+
+
+def log_kernel(xp: Ops, constants: Sequence[Tensor], log_x: Tensor) -> Tensor:
+    """The density of `Kernel`, up to a constant. Its upper bound is left to the caller."""
+    power, log_rate, precision, log_median, tightness, centre, complement = constants
+    total = power * log_x - xp.exp(log_rate + log_x) - precision * (log_x - log_median) ** 2 / 2
+    if may_count(tightness):
+        total = total - tightness * (xp.exp(xp.minimum(log_x, 300.0)) - centre) ** 2 / 2
+    if may_count(complement):
+        total = total + complement * xp.log1mexp(xp.minimum(log_x, -1e-300) - 1.0 * (abs(complement) <= 0))
+    return total
+
+
+def may_count(constant: Tensor) -> bool:
+    """False for a plain 0, whose term can be skipped. A compiled model must be ready for any value."""
+    return not isinstance(constant, float) or constant != 0
 
 
 MarginalDensity = Callable[[Array], Array | None]
@@ -60,6 +108,42 @@ class Marginal(ABC):
 
     @abstractmethod
     def kernel(self) -> Kernel: ...
+
+    def signed_kernel(self) -> Kernel | None:
+        """Its density for a slope itself. None if it allows positive values only."""
+        return None
+
+
+@dataclass(frozen=True)
+class Normal(Marginal):
+    """The normal distribution. For a parameter that must be positive, its part above 0."""
+
+    mean: float
+    sd: float
+
+    def __post_init__(self) -> None:
+        validation.set_fields(self, mean=validation.number(self.mean, "Normal's mean"))
+        _set_positive(self, "sd")
+
+    def kernel(self) -> Kernel:
+        return Kernel(power=1.0, tightness=self.sd**-2, centre=self.mean)
+
+    def signed_kernel(self) -> Kernel:
+        return Kernel(precision=self.sd**-2, log_median=self.mean)
+
+
+@dataclass(frozen=True)
+class Beta(Marginal):
+    """Density proportional to x^(a - 1) (1 - x)^(b - 1) between 0 and 1. Its mean is a / (a + b)."""
+
+    a: float
+    b: float
+
+    def __post_init__(self) -> None:
+        _set_positive(self, "a", "b")
+
+    def kernel(self) -> Kernel:
+        return Kernel(power=self.a, upper=1.0, complement=self.b - 1)
 
 
 @dataclass(frozen=True)
@@ -78,13 +162,22 @@ class Gamma(Marginal):
 
 @dataclass(frozen=True)
 class Power(Marginal):
-    """Density proportional to x^(exponent - 1) between 0 and `upper`."""
+    """Density proportional to x^(exponent - 1) between 0 and `upper`.
+
+    A negative exponent needs no upper bound. That prior is improper.
+    """
 
     exponent: float
-    upper: float
+    upper: float = math.inf
 
     def __post_init__(self) -> None:
-        _set_positive(self, "exponent", "upper")
+        if (
+            all(map(validation.is_number, (self.exponent, self.upper)))
+            and self.exponent < 0 < self.upper == math.inf
+        ):
+            validation.set_fields(self, exponent=validation.number(self.exponent, "Power's exponent"))
+        else:
+            _set_positive(self, "exponent", "upper")
 
     def kernel(self) -> Kernel:
         return Kernel(power=self.exponent, upper=self.upper)
@@ -138,6 +231,10 @@ class Joint(ABC):
     @abstractmethod
     def marginals(self) -> tuple[MarginalDensity, MarginalDensity]:
         """Of the shape and of the scale, each with the other integrated out."""
+
+    @abstractmethod
+    def log_integral(self) -> float:
+        """Of its kernels and coupling. It is inf if the prior is improper."""
 
 
 @dataclass(frozen=True)
@@ -199,6 +296,11 @@ class PowerGamma(Joint):
 
         return Kernel(power=self.shape, rate=self.rate).normalised, of_scale
 
+    def log_integral(self) -> float:
+        if min(self.shape, self.rate, self.weight) <= 0:
+            return math.inf
+        return math.lgamma(self.shape) - self.shape * math.log(self.rate) - math.log(self.weight)
+
 
 @dataclass(frozen=True)
 class GammaGamma(Joint):
@@ -225,6 +327,9 @@ class GammaGamma(Joint):
             return alpha * ratio - (alpha + beta) * np.logaddexp(0, ratio) - special.betaln(alpha, beta)
 
         return of_shape, Kernel(power=self.beta, rate=self.gamma).normalised
+
+    def log_integral(self) -> float:
+        return math.lgamma(self.alpha) + math.lgamma(self.beta) - self.beta * math.log(self.gamma)
 
 
 def _set_positive(prior: object, *names: str) -> None:

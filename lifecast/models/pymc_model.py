@@ -12,8 +12,8 @@ import pytensor.tensor as pt
 from lifecast.models.likelihood import Part, row_terms
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.models.model_data import Transform, model_data
-from lifecast.models.prior_density import log_prior
-from lifecast.numerics.backend import Ops, Tensor
+from lifecast.models.prior_density import KERNEL_CONSTANTS, log_coupling, log_marginal
+from lifecast.numerics.backend import Ops, Tensor, Theta
 
 _FAR = -25.0
 
@@ -71,8 +71,14 @@ def pymc_model(log_posterior: LogPosterior, transform: Transform) -> Any:
         for name, log_value in zip(family.parameters, theta, strict=True):
             pm.Deterministic(name, pt.exp(log_value))
         pm.Potential("jacobian", log_jacobian)
-        pm.Potential("prior", log_prior(PYTENSOR, data["prior_constants"], theta))
+        pm.Potential("prior", _log_prior(data["prior_constants"], theta))
         for kind in log_posterior.rows:
             part = Part(*(data.get(f"{kind}_{name}") for name in Part._fields))
             pm.Potential(kind, (part.weight * row_terms(PYTENSOR, family, kind, part, theta)).sum())
     return model
+
+
+def _log_prior(constants: Tensor, theta: Theta) -> Tensor:
+    """As `log_prior`, with the parameters in one vector, which compiles faster."""
+    columns = [constants[3 + i :: KERNEL_CONSTANTS] for i in range(KERNEL_CONSTANTS)]
+    return log_coupling(PYTENSOR, constants, theta) + log_marginal(PYTENSOR, columns, pt.stack(theta)).sum()

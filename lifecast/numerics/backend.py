@@ -56,6 +56,12 @@ NUMPY = Ops(
 )
 
 
+def log_add(xp: Ops, a: Tensor, b: Tensor) -> Tensor:
+    """log(exp(a) + exp(b)). Either or both may be -inf."""
+    larger = xp.maximum(a, b)
+    return larger + xp.softplus(xp.minimum(a, b) - xp.maximum(larger, -1e300))
+
+
 def inverse_softplus(x: Array) -> Array:
     return x + _log1mexp(-x)
 

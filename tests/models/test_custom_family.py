@@ -41,7 +41,6 @@ def test_an_improper_posterior_is_still_refused():
     ("formula", "message"),
     [
         (lambda t: t, "takes 0 parameters"),
-        (lambda t, a, b, c: t, "takes 3 parameters"),
         (lambda t, scale: np.exp(-t / scale), "must start at 0"),
         (lambda t, scale: np.sinh(t / scale), "uses sinh"),
         (lambda t, scale: float(t) / scale, "Write it with"),

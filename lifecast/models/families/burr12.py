@@ -6,6 +6,7 @@ This is ``scipy.stats.burr12(c, k)``. It has no scale, so its fit depends on the
 from collections.abc import Mapping
 
 import numpy as np
+from scipy import special
 
 from lifecast.models.families.base import Family, TailPowers
 from lifecast.models.priors import LogNormal, Marginal
@@ -29,6 +30,10 @@ class Burr12(Family):
     def log_time_at(self, hazard: Array, theta: Theta) -> Array:
         log_c, log_k = theta
         return inverse_softplus(hazard * np.exp(-log_k)) * np.exp(-log_c)
+
+    def log_mean(self, theta: Theta) -> Array:
+        c, k = np.exp(theta[0]), np.exp(theta[1])
+        return np.where(c * k > 1, theta[1] + special.betaln(k - 1 / c, 1 + 1 / c), np.inf)
 
     def tail_powers(self, *unscaled: float) -> TailPowers:
         c, k = unscaled

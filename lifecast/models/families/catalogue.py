@@ -1,9 +1,10 @@
 """The built-in families, by name."""
 
 import importlib
+from typing import overload
 
 from lifecast.models.families import NAMES
-from lifecast.models.families.base import Family
+from lifecast.models.families.base import Family, Model
 from lifecast.support import validation
 
 FAMILIES: dict[str, Family] = {
@@ -13,8 +14,12 @@ FAMILIES: dict[str, Family] = {
 
 
 def is_built_in(family: Family) -> bool:
-    return type(family) is type(FAMILIES.get(family.name))
+    return all(type(base) is type(FAMILIES.get(base.name)) for base in family.bases)
 
 
-def find_family(family: str | Family) -> Family:
-    return family if isinstance(family, Family) else FAMILIES[validation.choice(family, FAMILIES, "family")]
+@overload
+def find_family(family: str | Family) -> Family: ...
+@overload
+def find_family(family: Model) -> Model: ...
+def find_family(family: str | Model) -> Model:
+    return family if isinstance(family, Model) else FAMILIES[validation.choice(family, FAMILIES, "family")]

@@ -55,7 +55,7 @@ def define_family(
 
     Args:
         name: What to call it in summaries.
-        cumulative_hazard: A function of time and of one or two positive parameters, whose argument
+        cumulative_hazard: A function of time and of some positive parameters, whose argument
             names become the parameters' names. It may use arithmetic and NumPy's exp, expm1, log,
             log1p, sqrt and square. It must rise from 0 at time 0, without bound.
         prior: The default prior of each parameter. One left out is flat in its logarithm.
@@ -66,10 +66,10 @@ def define_family(
     parameters = (
         tuple(inspect.signature(cumulative_hazard).parameters)[1:] if callable(cumulative_hazard) else ()
     )
-    if not 1 <= len(parameters) <= 2:
+    if not parameters:
         raise InputError(
             f"The cumulative hazard of {name} takes {len(parameters)} parameters.",
-            "Pass a function of time and one or two parameters, such as lambda t, scale: t / scale.",
+            "Pass a function of time and at least one parameter, such as lambda t, scale: t / scale.",
         )
     for key in prior or {}:
         validation.choice(key, parameters, f"{name} prior key")

@@ -25,6 +25,9 @@ class Exponential(Family):
     def log_time_at(self, hazard: Array, theta: Theta) -> Array:
         return theta[0] + np.log(hazard)
 
+    def log_mean(self, theta: Theta) -> Array:
+        return np.asarray(theta[0])
+
     def tail_powers(self, *unscaled: float) -> TailPowers:
         return TailPowers(early=1.0, late=math.inf)
 

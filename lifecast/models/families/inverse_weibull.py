@@ -6,6 +6,7 @@ This is ``scipy.stats.invweibull(shape, scale=scale)``.
 import math
 
 import numpy as np
+from scipy import special
 
 from lifecast.models.families.base import Family, TailPowers
 from lifecast.models.families.reciprocal import hazard_from, log_r_at, log_slope_from
@@ -14,6 +15,7 @@ from lifecast.numerics.backend import Array, Ops, Tensor, Theta
 
 class InverseWeibull(Family):
     name = "inverse_weibull"
+    spread_power = -1
 
     def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
         log_shape, log_scale = theta
@@ -26,6 +28,10 @@ class InverseWeibull(Family):
     def log_time_at(self, hazard: Array, theta: Theta) -> Array:
         log_shape, log_scale = theta
         return log_scale - log_r_at(hazard) * np.exp(-log_shape)
+
+    def log_mean(self, theta: Theta) -> Array:
+        shape, log_scale = np.exp(theta[0]), theta[1]
+        return np.where(shape > 1, log_scale + special.gammaln(1 - 1 / shape), np.inf)
 
     def tail_powers(self, *unscaled: float) -> TailPowers:
         (shape,) = unscaled

@@ -23,5 +23,8 @@ class InvertedExponential(Family):
     def log_time_at(self, hazard: Array, theta: Theta) -> Array:
         return theta[0] - log_r_at(hazard)
 
+    def log_mean(self, theta: Theta) -> Array:
+        return theta[0] + math.inf
+
     def tail_powers(self, *unscaled: float) -> TailPowers:
         return TailPowers(early=math.inf, late=1.0)

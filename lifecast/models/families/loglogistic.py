@@ -11,6 +11,7 @@ from lifecast.numerics.backend import Array, Ops, Tensor, Theta, inverse_softplu
 
 class Loglogistic(Family):
     name = "loglogistic"
+    spread_power = -1
 
     def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
         log_shape, log_scale = theta
@@ -23,6 +24,10 @@ class Loglogistic(Family):
     def log_time_at(self, hazard: Array, theta: Theta) -> Array:
         log_shape, log_scale = theta
         return log_scale + inverse_softplus(hazard) * np.exp(-log_shape)
+
+    def log_mean(self, theta: Theta) -> Array:
+        shape, log_scale = np.exp(theta[0]), theta[1]
+        return np.where(shape > 1, log_scale - np.log(np.sinc(1 / shape)), np.inf)
 
     def tail_powers(self, *unscaled: float) -> TailPowers:
         (shape,) = unscaled

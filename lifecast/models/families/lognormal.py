@@ -14,6 +14,7 @@ from lifecast.numerics.backend import Array, Ops, Tensor, Theta
 
 class Lognormal(Family):
     name = "lognormal"
+    spread_power = 1
 
     def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
         log_shape, log_scale = theta
@@ -30,6 +31,10 @@ class Lognormal(Family):
     def log_time_at(self, hazard: Array, theta: Theta) -> Array:
         log_shape, log_scale = theta
         return log_scale - np.exp(log_shape) * special.ndtri_exp(-hazard)
+
+    def log_mean(self, theta: Theta) -> Array:
+        shape, log_scale = np.exp(theta[0]), theta[1]
+        return log_scale + shape**2 / 2
 
     def tail_powers(self, *unscaled: float) -> TailPowers:
         (shape,) = unscaled

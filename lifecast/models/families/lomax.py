@@ -32,6 +32,10 @@ class Lomax(Family):
         log_shape, log_scale = theta
         return log_scale + inverse_softplus(hazard * np.exp(-log_shape))
 
+    def log_mean(self, theta: Theta) -> Array:
+        shape, log_scale = np.exp(theta[0]), theta[1]
+        return np.where(shape > 1, log_scale - np.log(shape - 1), np.inf)
+
     def tail_powers(self, *unscaled: float) -> TailPowers:
         (shape,) = unscaled
         return TailPowers(early=1.0, late=shape)

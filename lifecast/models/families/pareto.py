@@ -13,7 +13,9 @@ from lifecast.numerics.backend import Array, Ops, Tensor, Theta
 
 class Pareto(Family):
     name = "pareto"
+    spread_power = -1
     starts_at_scale = True
+    onset = "scale"
     multiplier = "shape"
 
     def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
@@ -27,6 +29,10 @@ class Pareto(Family):
     def log_time_at(self, hazard: Array, theta: Theta) -> Array:
         log_shape, log_scale = theta
         return log_scale + hazard * np.exp(-log_shape)
+
+    def log_mean(self, theta: Theta) -> Array:
+        shape, log_scale = np.exp(theta[0]), theta[1]
+        return np.where(shape > 1, log_scale - np.log1p(-1 / shape), np.inf)
 
     def tail_powers(self, *unscaled: float) -> TailPowers:
         (shape,) = unscaled

@@ -6,6 +6,7 @@ This is ``scipy.stats.weibull_min(shape, scale=scale)`` and ``pm.Weibull(alpha=s
 import math
 
 import numpy as np
+from scipy import special
 
 from lifecast.models.families.base import Family, TailPowers
 from lifecast.numerics.backend import Array, Ops, Tensor, Theta
@@ -13,6 +14,7 @@ from lifecast.numerics.backend import Array, Ops, Tensor, Theta
 
 class Weibull(Family):
     name = "weibull"
+    spread_power = -1
 
     def cumulative_hazard(self, xp: Ops, log_time: Tensor, theta: Theta) -> Tensor:
         log_shape, log_scale = theta
@@ -29,6 +31,10 @@ class Weibull(Family):
     def pooled_age(self, log_times: Array, weights: Array, log_shape: Array) -> Array:
         shape, oldest = np.exp(log_shape), log_times.max()
         return oldest + np.log(np.exp(shape[..., None] * (log_times - oldest)) @ weights) / shape
+
+    def log_mean(self, theta: Theta) -> Array:
+        shape, log_scale = np.exp(theta[0]), theta[1]
+        return log_scale + special.gammaln(1 + 1 / shape)
 
     def tail_powers(self, *unscaled: float) -> TailPowers:
         (shape,) = unscaled
