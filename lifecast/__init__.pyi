@@ -19,7 +19,11 @@ from .fitting.fit import build_model, fit_and_predict
 from .fitting.from_draws import Forecast, predict_from_draws
 from .fitting.result import Result
 from .models.families.custom import define_family
-from .models.priors import Gamma, GammaGamma, LogNormal, Power, PowerGamma, between
+from .models.priors import Beta, Gamma, GammaGamma, LogNormal, Normal, Power, PowerGamma, between
+from .models.structures.competing_risks import CompetingRisks
+from .models.structures.defective import Defective
+from .models.structures.regression import Regression
+from .models.structures.threshold import Threshold
 from .prediction.targets.new_units import FutureSample
 from .prediction.targets.running_units import FailureCount, NextFailure
 from .prediction.targets.same_test import SameSample, Withdrawn
@@ -32,7 +36,10 @@ __all__ = [
     "MLE",
     "AdaptiveProgressiveTypeI",
     "AdaptiveProgressiveTypeII",
+    "Beta",
+    "CompetingRisks",
     "Complete",
+    "Defective",
     "DoublyCensored",
     "FailureCount",
     "FirstFailure",
@@ -49,13 +56,16 @@ __all__ = [
     "MidCensored",
     "MultiplyTypeII",
     "NextFailure",
+    "Normal",
     "Power",
     "PowerGamma",
     "Progressive",
     "ProgressiveHybrid",
+    "Regression",
     "Result",
     "SameSample",
     "Study",
+    "Threshold",
     "TypeI",
     "TypeII",
     "UnifiedHybrid",
