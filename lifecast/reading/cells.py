@@ -2,8 +2,11 @@
 
 import re
 import unicodedata
-from datetime import date
+from datetime import date, timedelta
 
+import numpy as np
+
+from lifecast.reading import durations
 from lifecast.support.validation import is_number, show
 
 # Workbooks and DataFrames hold true numbers, which no decimal mark can confuse. All else is text.
@@ -13,7 +16,7 @@ Cell = str | float
 ABSENT = "\0absent"
 UNCALCULATED = "\0uncalculated"
 
-_MISSING = {"", "na", "n/a", "nan", "null", "*", "-"}
+MISSING = {"", "na", "n/a", "nan", "nat", "<na>", "null", "*", "-", "\u2013", "\u2014"}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?|#{3,}|Err:\d+")
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATE = re.compile(
@@ -32,20 +35,41 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 NUMBER_WITH_DECIMAL = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_SPACING = " '\u2019\xa0\u2009\u202f"
+_TO_PYTHON = {
+    ".": str.maketrans({"∞": "inf"} | dict.fromkeys(_SPACING + ",")),
+    ",": str.maketrans({"∞": "inf", ",": "."} | dict.fromkeys(_SPACING + ".")),
+}
 
 
 def to_cell(value: object) -> Cell:
-    """A Python value as a cell. Dates become ISO text, which can be read in only one way."""
+    """A Python value as a cell. Dates and durations become text that can be read in only one way."""
     if value is None:
         return ""
+    if isinstance(value, timedelta):
+        return durations.spell(value / timedelta(days=1))
+    if isinstance(value, np.timedelta64):  # which would pass for a whole number of its ticks
+        return durations.spell(float(value / np.timedelta64(1, "D")))
     if is_number(value):
         return float(value)  # type: ignore[arg-type]
     return value.isoformat() if isinstance(value, date) else str(value).strip()
 
 
+def to_number(cell: Cell, decimal: str) -> float | None:
+    """The number in a cell, with or without a + after it."""
+    bare = without_plus(cell)
+    if isinstance(bare, float):
+        return bare
+    return (
+        float(bare.translate(_TO_PYTHON[decimal])) if NUMBER_WITH_DECIMAL[decimal].fullmatch(bare) else None
+    )
+
+
 def spell(cell: Cell) -> str:
     """A cell as a message quotes it."""
-    return f"{cell:.12g}" if isinstance(cell, float) else show(cell) if cell else "empty"
+    if isinstance(cell, float):
+        return f"{cell:.12g}"
+    return "empty" if cell in ("", ABSENT) else show(cell)
 
 
 def words(text: str) -> list[str]:
@@ -63,7 +87,7 @@ def without_plus(cell: Cell) -> Cell:
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in _MISSING
+    return isinstance(cell, str) and cell.lower() in MISSING
 
 
 def is_spreadsheet_error(cell: Cell) -> bool:
@@ -79,7 +103,15 @@ def is_date(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_DATE.fullmatch(cell))
 
 
+def is_duration(cell: Cell) -> bool:
+    return isinstance(cell, str) and durations.to_days(str(without_plus(cell))) is not None
+
+
 def is_value(cell: Cell) -> bool:
-    """Whether a cell holds a number or a date, or stands where one was lost. No heading does."""
-    lost = cell == UNCALCULATED or is_spreadsheet_error(cell) or (is_missing(cell) and cell not in ("", "-"))
-    return lost or is_numeric(cell) or is_date(cell)
+    """Whether a cell holds a number, a date or a duration, or stands for a lost one. No heading does."""
+    lost = (
+        cell == UNCALCULATED
+        or is_spreadsheet_error(cell)
+        or (is_missing(cell) and cell not in ("", "-", "\u2013", "\u2014"))
+    )
+    return lost or is_numeric(cell) or is_date(cell) or is_duration(cell)

@@ -1,11 +1,15 @@
 """What a column's cells, taken with its heading, suggest about its role."""
 
-from lifecast.reading import headings
-from lifecast.reading.cells import Cell, is_date, is_numeric, is_value, words
-from lifecast.reading.states import code, is_state_word
+import numpy as np
+
+from lifecast.reading import headings, languages
+from lifecast.reading.cells import Cell, is_date, is_duration, is_numeric, is_value, words
+from lifecast.reading.state_words import State, answer, code, denies_failure, is_state_word, meaning
+from lifecast.reading.store import Floats
 from lifecast.reading.table import Column
 
 _FLAG_CODES = ({"0", "1", "2"}, {"yes", "y", "no", "n"})
+_MANY_ROWS = 10  # so many counts are hardly ever all different
 
 
 def holds_numbers(column: Column) -> bool:
@@ -17,23 +21,73 @@ def holds_numbers(column: Column) -> bool:
     return not column.sample or column.holds(is_number)
 
 
+def is_all_numbers(column: Column) -> bool:
+    return bool(column.sample) and all(map(is_numeric, column.sample))
+
+
+def numbers(column: Column) -> Floats:
+    """Those that are filled in."""
+    return column.values[~np.isnan(column.values)]
+
+
+def counts_something(column: Column) -> bool:
+    """Whether a column holds whole numbers, 0 or more."""
+    return is_all_numbers(column) and bool(((values := numbers(column)) == np.abs(np.floor(values))).all())
+
+
 def exceeds(column: Column, limit: int) -> bool:
     """Whether a column holds a number other than the codes from 0 to the limit."""
     codes = {str(number) for number in range(limit + 1)}
     return any(is_numeric(cell) and code(cell) not in codes for cell in column.sample)
 
 
+def holds_flags(column: Column) -> bool:
+    return bool(column.sample) and all(
+        code(cell) in ("0", "1", "x") or answer(cell) is not None for cell in column.sample
+    )
+
+
 def numbers_the_rows(column: Column) -> bool:
     """Whether a column counts up from 0 or 1. Under a heading, two such rows are put down to chance."""
     first = code(column.cells[0])
-    if first not in ("0", "1") or (column.name and len(column.cells) < 3):
+    if first not in ("0", "1") or (column.name and len(column) < 3) or not is_all_numbers(column):
         return False
-    return all(code(cell) == str(number) for number, cell in enumerate(column.cells, int(first)))
+    return np.array_equal(column.values, np.arange(len(column)) + int(first))
+
+
+def names_the_units(column: Column) -> bool:
+    """Whether a column is an index or a serial number."""
+    if headings.is_serial(column.name):
+        return True
+    leads = column.position == 1 or headings.may_be_serial(column.name)
+    if numbers_the_rows(column) and (leads or len(column) >= _MANY_ROWS):
+        return True
+    if not headings.may_be_serial(column.name) or not _all_differ(column):
+        return False
+    return column.name != "#" or column.position == 1 or len(column) >= _MANY_ROWS
+
+
+def may_be_tally(column: Column, others: list[Column]) -> bool:
+    """Whether a column under a loose heading, such as "#", "size" or "n_events", counts its row's units."""
+    if not headings.may_be_tally(column.name) or not counts_something(column) or column.blank.any():
+        return False
+    if column.values.min() < 1 or names_the_units(column):
+        return False
+    if column.name == "#":
+        return column.position > 1 or bool((np.diff(column.values) < 0).any())
+    if not headings.is_size(column.name):
+        return True
+    # The size that pandas gives has one row for each combination of the other columns, in their order.
+    keys = np.column_stack([other.cells.encoded[1] for other in others])
+    if any(map(names_the_units, others)) or len(np.unique(keys, axis=0)) < len(column):
+        return False
+    return column.values.min() == 1 or any(_is_sorted(other) for other in others[:1])
 
 
 def marks_other_truncation(column: Column) -> bool:
-    said = {word for text in (column.name, *column.sample) for word in words(str(text))}
-    return headings.is_truncation(column.name) and bool(said & {"right", "interval"})
+    if not headings.is_truncation(column.name):
+        return False
+    return any({"right", "interval"} & {*words(str(text))} for text in (column.name, *column.sample))
 
 
 def may_be_time(column: Column) -> bool:
@@ -44,10 +98,40 @@ def may_be_time(column: Column) -> bool:
     return holds_numbers(column) and not (column.name and numbers_the_rows(column))
 
 
+def could_be_a_life(column: Column) -> bool:
+    """Codes, shares and negative numbers could not."""
+    if column.holds(is_duration):
+        return True
+    return (
+        is_all_numbers(column)
+        and numbers(column).min() >= 0
+        and numbers(column).max() > 1
+        and exceeds(column, 2)
+    )
+
+
 def is_status(column: Column) -> bool:
+    """By an English heading, or by cells that can be nothing else."""
     if _is_label(column) or column.holds(is_date):
         return False
-    return headings.is_status(column.name) or (bool(column.sample) and all(map(is_state_word, column.sample)))
+    if headings.is_status(column.name) and not languages.is_translated(column.name):
+        return not (headings.says_how_many(column.name) and exceeds(column, 1))
+    return bool(column.sample) and all(map(is_state_word, column.sample))
+
+
+def serves_as_status(column: Column) -> bool:
+    """Whether a column tells which units failed, though another would be preferred to it."""
+    if _is_label(column) or not column.sample:
+        return False
+    if column.holds(is_date):
+        return headings.is_failure_date(column.name)
+    states = set(map(meaning, column.sample))
+    if headings.is_mode(column.name):
+        return not column.blank.any() and not column.holds(is_numeric) and column.holds(_denies_in_words)
+    if headings.is_status(column.name):
+        return states != {None} or holds_flags(column)
+    known = all(meaning(cell) is not None or code(cell) in ("c", "ok") for cell in column.sample)
+    return known and State.FAILED in states and not headings.is_condition(column.name)
 
 
 def may_be_status(column: Column) -> bool:
@@ -55,9 +139,24 @@ def may_be_status(column: Column) -> bool:
         return False
     codes = set(map(code, column.sample))
     flags = bool(codes) and any(codes <= flag_codes for flag_codes in _FLAG_CODES)
-    two_kinds = len(column.distinct) == 2 < len(column.cells) and not column.holds(is_value)
-    return headings.may_be_status(column.name) or flags or two_kinds or column.holds(is_state_word)
+    two_kinds = not column.varied and len(column.distinct) == 2 < len(column) and not column.holds(is_value)
+    named = headings.may_be_status(column.name) and not languages.is_translated(column.name)
+    return named or flags or two_kinds or column.holds(is_state_word)
+
+
+def _denies_in_words(cell: Cell) -> bool:
+    return denies_failure(cell) and code(cell) != "c"
 
 
 def _is_label(column: Column) -> bool:
-    return headings.is_label(column.name) or headings.is_truncation(column.name)
+    english = not languages.is_translated(column.name)
+    return (english and headings.is_label(column.name)) or headings.is_truncation(column.name)
+
+
+def _all_differ(column: Column) -> bool:
+    return column.varied or len(column.sample) == len(column)
+
+
+def _is_sorted(column: Column) -> bool:
+    order = column.values if is_all_numbers(column) else column.cells.encoded[1]
+    return bool((np.diff(order) >= 0).all())

@@ -8,8 +8,8 @@ from datetime import UTC, datetime, timedelta
 from itertools import product
 
 from lifecast.errors import Option
-from lifecast.reading.cells import Cell, is_date, is_missing
-from lifecast.reading.numerals import Floats
+from lifecast.reading.cells import ABSENT, Cell, is_date, is_missing
+from lifecast.reading.store import Floats
 from lifecast.reading.table import Column
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -46,7 +46,7 @@ def read_days(column: Column, dayfirst: bool | None) -> Floats:
     """Days since 1970, NaN where the date is missing."""
 
     def parse(cell: Cell) -> float:
-        if is_missing(cell):
+        if is_missing(cell) or cell == ABSENT:
             return math.nan
         if (days := to_days(cell, dayfirst)) is None:
             order = {True: " with the day first", False: " with the month first", None: ""}[dayfirst]
@@ -57,10 +57,14 @@ def read_days(column: Column, dayfirst: bool | None) -> Floats:
 
 
 def to_days(cell: Cell, dayfirst: bool | None) -> float | None:
-    moment = _parse(str(cell), dayfirst) if is_date(cell) else None
+    moment = to_moment(cell, dayfirst)
     if moment is None:
         return None
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) / timedelta(days=1)
+
+
+def to_moment(cell: Cell, dayfirst: bool | None) -> datetime | None:
+    return _parse(str(cell), dayfirst) if is_date(cell) else None
 
 
 def _parse(text: str, dayfirst: bool | None) -> datetime | None:

@@ -1,7 +1,10 @@
-"""From the bytes of a text file to its lines."""
+"""From the bytes of a text file to its text."""
 
 import codecs
 import re
+
+import numpy as np
+from numpy.typing import NDArray
 
 from lifecast.errors import InputError, Option
 from lifecast.reading import size_limits
@@ -14,21 +17,14 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one locked with a password",
-    b"\x1f\x8b": "compressed with gzip",
-    b"%PDF": "a PDF document",
-    b"PAR1": "in Parquet format",
-}
 _CONTROL_CHARACTER = re.compile(r"[\x01-\x08\x0e-\x19]")
 _PEEK = 4096
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, with a note for the echo if its code page had to be assumed."""
-    for signature, kind in _OTHER_FORMATS.items():
-        if content.startswith(signature):
-            raise InputError(f"The file is {kind}.", "Save it as plain CSV or .xlsx.")
+    if content.startswith(b"%PDF"):
+        raise InputError("The file is a PDF document.", "Save its table as plain CSV or .xlsx.")
     encoding = encoding or _marked_encoding(content)
     try:
         return content.decode(encoding or "utf-8"), []
@@ -43,13 +39,22 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     return content.decode("cp1252", errors="replace"), ["not UTF-8, so read as cp1252"]
 
 
-def split_lines(text: str) -> list[str]:
+def tidy(text: str) -> str:
+    """The text with nothing but a line feed between its lines."""
     if _CONTROL_CHARACTER.search(text, 0, _PEEK):
         raise InputError("The file holds binary data, not text.", "Save it as plain CSV or .xlsx.")
     # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\0", " ").replace("\r\n", "\n").replace("\r", "\n")
-    size_limits.check_rows(text.count("\n") - 1)  # the headings are not a row of data
-    return text.split("\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\0", " ")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if len(text) > size_limits.MOST_ROWS:
+        size_limits.check_rows(int(np.count_nonzero(_bytes(text) == ord("\n"))) - 1)  # less the headings
+    # A buffer opened with errors="surrogateescape" holds characters that Arrow refuses.
+    return text if text.isascii() else _bytes(text).tobytes().decode()
+
+
+def _bytes(text: str) -> NDArray[np.uint8]:
+    return np.frombuffer(text.encode(errors="replace"), np.uint8)
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 
 from lifecast.errors import InputError, Option
-from lifecast.reading import headings
+from lifecast.reading import headings, periods
 from lifecast.reading.cells import Cell, is_date, is_numeric, is_value, spell, words
-from lifecast.reading.states import is_state_word
-from lifecast.reading.table import Column
+from lifecast.reading.state_words import is_state_word
 
 # The row's number in the file, and its cells. Blank rows are left out of any list of these.
 Row = tuple[int, tuple[Cell, ...]]
@@ -20,7 +19,6 @@ TOP_ROWS = 300
 _RULE = re.compile(r"[-=_+:| ]{3,}")
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 _UNITS = headings.UNITS | headings.UNITS_WHEN_ALONE | {"unit", "units", "pcs"}
-_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median"}
 
 
 @dataclass(frozen=True)
@@ -60,34 +58,6 @@ def locate(rows: Sequence[Row], header: int | None) -> Layout:
     return _below(rows, above[-1])
 
 
-def to_columns(rows: Sequence[Row], layout: Layout, padding: Cell) -> tuple[list[Column], list[str]]:
-    """The columns, with short rows padded, and notes for the echo on the rows left out."""
-    body = rows[layout.start :]
-    if not body:
-        raise InputError("There are no rows of data.", "Check that the file was saved whole.")
-    _refuse_summaries(body)
-    if not layout.given:
-        _refuse_earlier_table(rows[: layout.start])
-    numbers = [number for number, _ in body]
-    names = dict(enumerate(layout.names or ()))
-    filled = {index for _, cells in body for index, cell in enumerate(cells) if cell != ""}
-    columns = [
-        Column(
-            names.get(index, ""),
-            index + 1,
-            [cells[index] if index < len(cells) else padding for _, cells in body],
-            lambda row: f"Row {numbers[row]}",
-        )
-        for index in sorted(filled | {index for index, name in names.items() if name})
-    ]
-    first = numbers[0] if layout.heading is None else rows[layout.start - 1][0] + 1
-    skipped = {
-        "title or unit": sum(not is_rule(cells) for _, cells in rows[: layout.start]) - bool(names),
-        "blank": numbers[-1] - first + 1 - len(numbers),
-    }
-    return columns, [f"{n:,} {kind} row{'s' * (n > 1)} skipped" for kind, n in skipped.items() if n > 0]
-
-
 def is_rule(cells: Sequence[Cell]) -> bool:
     """Whether a row is only a line drawn with dashes or the like."""
     return all(cell == "" or _RULE.fullmatch(str(cell)) for cell in cells)
@@ -96,12 +66,28 @@ def is_rule(cells: Sequence[Cell]) -> bool:
 def _first_data_row(rows: Sequence[Row]) -> int:
     """Titles hold numbers too, so the data begin at the first row shaped like their longest stretch."""
     shapes = [_shape(cells) for _, cells in rows]
-    valued = ["number" in shape or "date" in shape for shape in shapes]
+    valued = [
+        ("number" in shape or "date" in shape) and not _heads_a_chart(cells)
+        for shape, (_, cells) in zip(shapes, rows, strict=True)
+    ]
     stretches = [list(run) for has_value, run in groupby(range(len(rows)), valued.__getitem__) if has_value]
     if not stretches:
         return min(1, len(rows))
     usual = {shapes[index] for index in max(reversed(stretches), key=len)}
     return next(stretch[0] for stretch in stretches if any(shapes[index] in usual for index in stretch))
+
+
+def _heads_a_chart(cells: Sequence[Cell]) -> bool:
+    """A Nevada chart's headings look like data where its periods are dates or numbers."""
+    named = list(takewhile(lambda cell: not is_value(cell), cells))
+    if not any(headings.may_be_size(str(cell)) for cell in named):
+        return False
+    following = takewhile(is_value, cells[len(named) :])
+    return periods.read([_to_name(cell) for cell in following]) is not None
+
+
+def _to_name(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else spell(cell)
 
 
 def _shape(cells: Sequence[Cell]) -> tuple[str, ...]:
@@ -122,7 +108,7 @@ def _below(rows: Sequence[Row], heading: int) -> Layout:
     start = heading + 1
     while start < len(rows) and (is_rule(rows[start][1]) or _gives_units(rows[start][1])):
         start += 1
-    names = tuple(cell if isinstance(cell, str) else spell(cell) for cell in rows[heading][1])
+    names = tuple(map(_to_name, rows[heading][1]))
     # R writes row numbers with no heading, not even an empty one.
     numbered = all(
         len(cells) == len(names) + 1 and cells[0] == str(count)
@@ -144,16 +130,7 @@ def _is_unit(text: str) -> bool:
     return unit in _UNITS and not is_state_word(text)
 
 
-def _refuse_summaries(body: Sequence[Row]) -> None:
-    for number, cells in body[-5:]:
-        first = next(cell for cell in cells if cell != "")
-        if " ".join(words(str(first))) in _SUMMARIES:
-            raise InputError(
-                f"Row {number} begins with {spell(first)}, so it is not a unit.", "Remove that row."
-            )
-
-
-def _refuse_earlier_table(titles: Sequence[Row]) -> None:
+def refuse_earlier_table(titles: Sequence[Row]) -> None:
     for (number, above), (_, below) in pairwise(titles):
         headed = _known(above) and not any(map(is_value, above)) and _width(above) == _width(below)
         if headed and is_numeric(next(cell for cell in below if cell != "")):

@@ -6,6 +6,7 @@ from lifecast.errors import InputError
 from lifecast.support.validation import choice, show
 
 _SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_LAYOUTS = ("rows", "list", "nevada", "cohorts", "life-table")
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -30,6 +31,11 @@ def header(value: object) -> int | None:
 
 def decimal(value: object) -> str | None:
     return None if value is None else choice(value, ".,", "decimal mark")
+
+
+def layout(value: object) -> str | None:
+    name = str(value).strip().lower().replace(" ", "-").replace("_", "-")
+    return None if value is None else choice(name, _LAYOUTS, "layout")
 
 
 def separator(value: object) -> str | None:

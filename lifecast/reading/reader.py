@@ -7,16 +7,12 @@ from datetime import date
 from typing import IO, TYPE_CHECKING, Any
 
 from lifecast.data.life_data import LifeData
-from lifecast.reading import ages, options
-from lifecast.reading.cells import is_date, spell, to_cell
-from lifecast.reading.dates import find_dayfirst
-from lifecast.reading.echo import describe
-from lifecast.reading.numerals import find_decimal
-from lifecast.reading.roles import Roles, assign_roles
-from lifecast.reading.rows import to_life_data
+from lifecast.reading import lists, nevada, options
+from lifecast.reading.assembly import assemble
+from lifecast.reading.cells import is_date, to_cell
+from lifecast.reading.request import Request, choose_columns, choose_several
 from lifecast.reading.sources import load_table
-from lifecast.reading.states import read_states
-from lifecast.reading.table import Column
+from lifecast.reading.units import read_units
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +24,12 @@ def read(
     time: str | int | None = None,
     status: str | int | None = None,
     failed: str | float | Iterable[str | float] | None = None,
+    running: str | float | Iterable[str | float] | None = None,
+    retired: str | float | Iterable[str | float] | None = None,
+    mode: str | int | None = None,
+    covariates: str | int | Iterable[str | int] | None = None,
     count: str | int | None = None,
+    claims: str | int | None = None,
     lower: str | int | None = None,
     upper: str | int | None = None,
     entry: str | int | None = None,
@@ -36,6 +37,8 @@ def read(
     start: str | int | None = None,
     end: str | int | None = None,
     as_of: str | date | None = None,
+    layout: str | None = None,
+    exact_returns: str | bool | None = None,
     ignore: str | int | Iterable[str | int] | None = None,
     sheet: str | int | None = None,
     header: str | int | None = None,
@@ -45,18 +48,25 @@ def read(
     encoding: str | None = None,
     echo: str | bool = True,
 ) -> LifeData:
-    r"""Read life data from CSV, TSV, aligned text, an .xlsx workbook or a DataFrame.
+    r"""Read life data from CSV or other text, a workbook, Parquet or a DataFrame.
 
-    Most files need no options. Where a guess could change the answer, an ``InputError`` names the
-    option to pass. A column is chosen by its heading or its position from 1, and every option may be
-    given as text. The limits are 10 million rows and 1 GB unpacked.
+    Most files need no options. Where the file can be meant in two ways, an ``InputError`` names the
+    options to choose from, and a column left unused that could change the answer is in the result's
+    ``warnings``. A column is chosen by its heading or its position from 1, and every option may be
+    given as text.
+    The limits are 10 million rows and 1 GB unpacked.
 
     Args:
-        source: A path, an open text or binary file, or a DataFrame.
+        source: A path, an open text or binary file, or a pandas or polars frame.
         time: The column of ages at failure or when last seen. ``120+`` marks a running unit.
         status: The column that says which units failed.
         failed: The value or values in that column that mean failed.
+        running: The values that mean running; or a column that lists the ages of the survivors.
+        retired: The values that mean gone from service; or a column that marks or dates such units.
+        mode: The column of failure modes, for `CompetingRisks`.
+        covariates: The column or columns of stresses and groups, for a `Regression`.
         count: The column of how many units each row stands for.
+        claims: The column of how many of those units have failed.
         lower: The column of ages last known to work, in place of ``time``.
         upper: The column of ages first known to have failed.
         entry: The column of ages at which units came under observation.
@@ -64,6 +74,9 @@ def read(
         start: The column of dates of entering service, in place of ``time``. Ages are then in days.
         end: The column of failure dates, empty for running units.
         as_of: The date up to which those units have run, or a column of such dates.
+        layout: ``"rows"`` of units, a ``"list"`` of times, a ``"nevada"`` chart, or with ``claims``
+            either ``"cohorts"`` or a ``"life-table"``.
+        exact_returns: Whether a failure counted in period k came at exactly k, and not between k - 1 and k.
         ignore: A column or columns to leave out, whatever they look like.
         sheet: The sheet of a workbook, by name or position.
         header: The row of the headings, from 1, or 0 if every row is data.
@@ -71,7 +84,7 @@ def read(
         decimal: The decimal mark, ``"."`` or ``","``.
         dayfirst: Whether 01/02/2024 is the first of February.
         encoding: The encoding of a text file, such as ``"cp1251"``.
-        echo: Whether to write the reading to standard error. The result prints it either way.
+        echo: Whether to write the reading and its warnings to standard error.
 
     >>> from io import StringIO
     >>> print(read(StringIO("Hours;State;Qty\n12,5;F;1\n40;S;9"), echo=False))
@@ -79,7 +92,7 @@ def read(
     """
     echo = options.switch(echo, "echo")
     decimal = options.decimal(decimal)
-    dayfirst = None if dayfirst is None else options.switch(dayfirst, "dayfirst")
+    layout = options.layout(layout)
     as_of_date = to_cell(as_of) if is_date(to_cell(as_of)) else None
     table = load_table(
         source,
@@ -92,7 +105,9 @@ def read(
     chosen = {
         "time": time,
         "status": status,
+        "mode": mode,
         "count": count,
+        "claims": claims,
         "lower": lower,
         "upper": upper,
         "entry": entry,
@@ -101,35 +116,26 @@ def read(
         "end": end,
         "as_of": None if as_of_date else as_of,
     }
-    roles = assign_roles(table.columns, chosen, ignore, failed, dated=as_of is not None)
-    for column in roles.values():
-        column.require_whole()
-
-    states, legend = read_states(roles["status"], failed) if "status" in roles else (None, "")
-    decimal = decimal or find_decimal(
-        _columns(roles, "time", "lower", "upper", "entry"),
-        _columns(roles, "count", "removals"),
-        table.separator,
+    if layout == "list":
+        table = lists.as_one_list(table)
+    elif layout is None and all(name is None for name in chosen.values()):
+        table = lists.stand_up(table)
+    request = Request(
+        roles=choose_columns(table.columns, chosen),
+        ignored=list(choose_several(table.columns, ignore, "ignore").values()),
+        covariates=choose_several(table.columns, covariates, "covariates"),
+        failed=failed,
+        running=running,
+        retired=retired,
+        layout=layout,
+        exact=None if exact_returns is None else options.switch(exact_returns, "exact_returns"),
+        as_of=as_of_date,
+        decimal=decimal,
+        dayfirst=None if dayfirst is None else options.switch(dayfirst, "dayfirst"),
     )
-    conventions = ["decimal comma"] if decimal == "," else []
-    if "time" in roles:
-        bounds = ages.from_times(roles, states, decimal)
-    elif "lower" in roles:
-        bounds = ages.from_bounds(roles, states, decimal)
-    else:
-        if end is None:
-            ages.require_failure_dates(roles)
-        if dayfirst is None:
-            dayfirst = find_dayfirst(_columns(roles, "start", "end", "as_of"))
-        bounds = ages.from_dates(roles, states, as_of_date, dayfirst)
-        conventions += [f"as of {spell(as_of_date)}"] if as_of_date else []
-        conventions += [] if dayfirst is None else ["day first" if dayfirst else "month first"]
-
-    data = to_life_data(*bounds, roles, decimal, source=describe(table, roles, legend, conventions))
+    chart = nevada.find_chart(table, request)
+    reading = nevada.read_chart(chart, table, request) if chart else read_units(table, request)
+    data = assemble(reading, table, request)
     if echo:
-        print(data, file=sys.stderr)
+        print(data, *(f"Warning: {warning}" for warning in data.warnings), sep="\n", file=sys.stderr)
     return data
-
-
-def _columns(roles: Roles, *wanted: str) -> list[Column]:
-    return [roles[role] for role in wanted if role in roles]

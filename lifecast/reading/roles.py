@@ -1,137 +1,67 @@
-"""Which column plays which part. Where two could, or one only might, the user is asked."""
+"""Which column plays which part. Where two could, the user is asked."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from lifecast.errors import InputError, Message, Option
-from lifecast.reading import clues, headings, options
-from lifecast.reading.cells import has_plus, is_date
-from lifecast.reading.states import read_states
+from lifecast.reading import clues, headings, languages
+from lifecast.reading.cells import is_date
+from lifecast.reading.request import Request, Roles, find_column
+from lifecast.reading.states import Coding, holds_values, read_marks, read_status
 from lifecast.reading.table import Column, listing, matching
 from lifecast.support.validation import show
 
-# A role is the name of the option that chooses its column.
-Roles = dict[str, Column]
 
-_WAYS_TO_GIVE_AGES = (("time",), ("lower", "upper"), ("start", "end", "as_of"))
-_BOUNDS = Message(Option("lower"), " and ", Option("upper"))
+class Search:
+    """Moves columns from ``free`` to ``roles`` as their parts become clear.
 
+    Beside the options' own roles there are two. ``survivors`` counts the units of a row that did not fail,
+    and ``cause`` holds the modes among which ``failed`` chooses, where another column gives the status.
+    """
 
-def assign_roles(
-    columns: list[Column], chosen: Mapping[str, object], ignore: object, failed: object, dated: bool
-) -> Roles:
-    """The columns that the user chose, and those whose headings or cells show their role."""
-    roles = {role: find_column(columns, name, role) for role, name in chosen.items() if name is not None}
-    names = [column.name for column in columns]
-    unwanted = [] if ignore is None else options.several(ignore, lambda text: bool(matching(names, text)))
-    ignored = [find_column(columns, name, "ignore") for name in unwanted]
-    taken = [*roles.values(), *dict.fromkeys(ignored)]
-    if twice := next((column for column in taken if taken.count(column) > 1), None):
-        raise InputError(f"{twice} is chosen by two options.", "Give each option its own column.")
+    def __init__(self, columns: list[Column], request: Request) -> None:
+        self.columns, self.request = columns, request
+        self.roles: Roles = dict(request.roles)
+        self.free = request.unclaimed(columns)
+        self.coding = Coding(request.failed, request.running, request.retired)
+        self.warnings: list[str] = []
+        names = [column.name for column in columns]
+        if any(names) and not names[0] and columns[0] in self.free and clues.numbers_the_rows(columns[0]):
+            self.free.remove(columns[0])  # the index that pandas and R write
+        for role in ("running", "retired"):
+            if matching(names, getattr(request, role)) and getattr(request, role) is not None:
+                self._take_as_column(role)
 
-    if any(names) and not names[0] and clues.numbers_the_rows(columns[0]):
-        taken.append(columns[0])  # the index that pandas and R write
+    def named(self, heading_fits: Callable[[str], bool]) -> list[Column]:
+        return [column for column in self.free if heading_fits(column.name)]
 
-    search = _Search([column for column in columns if column not in taken], roles)
-    search.find_ages(dated)
-    search.find_counts(failed)
-    search.find_entry()
-    search.find_status(failed)
-    search.find_lone_time()
-    search.refuse_doubtful()
-    return roles
+    def numeric(self, heading_fits: Callable[[str], bool]) -> list[Column]:
+        return [column for column in self.named(heading_fits) if clues.holds_numbers(column)]
 
+    def amounts(self, heading_fits: Callable[[str], bool]) -> list[Column]:
+        """Under "n" or "Entry", 1, 2, 3 may only number the rows."""
+        return [column for column in self.numeric(heading_fits) if not clues.numbers_the_rows(column)]
 
-def find_column(columns: list[Column], name: object, option: str) -> Column:
-    found = [columns[index] for index in matching([column.name for column in columns], name)]
-    found = found or [column for column in columns if column.position == options.position(name)]
-    if not found:
-        raise InputError(
-            f"{option} is {show(name)}, but there is no such column.", f"Choose from {listing(columns)}."
-        )
-    if len(found) > 1:
-        raise InputError(
-            f"{len(found)} columns are called {show(name)}.",
-            "Pass ",
-            Option(option),
-            f" with a position: {listing(column.position for column in found)}.",
-        )
-    return found[0]
-
-
-class _Search:
-    """Moves columns from ``free`` to ``roles`` as their parts become clear."""
-
-    def __init__(self, free: list[Column], roles: Roles) -> None:
-        self.free = free
-        self.roles = roles
-
-    def find_ages(self, dated: bool) -> None:
-        """A time, two bounds, or dates."""
-        asked = {*self.roles, "as_of"} if dated else {*self.roles}
-        ways = [way for way in _WAYS_TO_GIVE_AGES if asked.intersection(way)]
-        if len(ways) > 1:
+    def take(self, role: str, candidates: list[Column]) -> None:
+        candidates = [column for column in candidates if column in self.free]
+        candidates = [c for c in candidates if not languages.is_translated(c.name)] or candidates
+        if role in self.roles or not candidates:
+            return
+        if len(candidates) > 1:
             raise InputError(
-                "",
-                "Pass ",
-                Option("time"),
-                ", or ",
-                _BOUNDS,
-                ", or ",
-                Option("start"),
-                ", ",
-                Option("end"),
-                " and ",
-                Option("as_of"),
-                "; not a mixture.",
+                f"Each of {listing(candidates)} could be the {role} column.",
+                "Choose one: ",
+                Message.joined(" or ", (Option(role, self.argument(column)) for column in candidates[:4])),
+                ".",
             )
-        candidates = {
-            "time": self._numeric(headings.is_time),
-            "lower": self._named(headings.is_lower),
-            "upper": self._named(headings.is_upper),
-            "start": self._dated(headings.is_start_date),
-            "end": self._dated(headings.is_end_date),
-            "as_of": self._named(headings.is_as_of_date),
-        }
-        ways = ways or [way for way in _WAYS_TO_GIVE_AGES if all(candidates[role] for role in way[:2])]
-        if len(ways) > 1:
-            offers = (
-                Message.joined(" and ", (Option(role, candidates[role][0].argument) for role in way[:2]))
-                for way in ways
-            )
-            raise InputError(
-                "The columns give ages in more than one way.", "Pass ", Message.joined(", or ", offers), "."
-            )
-        for role in ways[0] if ways else ():
-            self._take(role, candidates[role])
-            if role not in self.roles and role != "as_of":
-                kind = "dates" if role in ("start", "end") else "ages"
-                raise InputError(
-                    f"Found no column of {role} {kind}.",
-                    "Pass ",
-                    Option(role),
-                    f", one of {listing(self.free)}.",
-                )
+        self.roles[role] = candidates[0]
+        self.free.remove(candidates[0])
 
-    def find_counts(self, failed: object) -> None:
-        self._take("count", self._amounts(headings.is_count))
-        # In a life table "failed" and "suspended" hold numbers of units, not codes for one unit's state.
-        settled = failed is not None or bool({"status", "count"} & self.roles.keys())
-        failures = [] if settled else self._numeric(headings.may_count_failures)
-        removals = self._numeric(headings.is_removals)
-        withdrawn = removals or self._numeric(headings.may_count_suspensions)
-        paired = bool(withdrawn) or "removals" in self.roles
-        # Another column of numbers might hold the units that did not fail.
-        alone = "lower" in self.roles and failures == list(filter(clues.holds_numbers, self.free))
-        if failures and paired and any(clues.exceeds(column, 1) for column in failures + withdrawn):
-            self._take("count", failures)
-            self._take("removals", withdrawn)
-        elif alone and any(clues.exceeds(column, 2) for column in failures):
-            self._take("count", failures)
-        self._take(
-            "removals", [c for c in removals if clues.exceeds(c, 1) or not headings.may_flag_removal(c.name)]
-        )
+    def argument(self, column: Column) -> str | int:
+        """What chooses a column, even if another has the same heading."""
+        return column.position if sum(c.name == column.name for c in self.columns) > 1 else column.argument
 
     def find_entry(self) -> None:
         if column := next(filter(clues.marks_other_truncation, self.free), None):
@@ -141,14 +71,48 @@ class _Search:
                 Option("ignore", column.argument),
                 " if it means something else.",
             )
-        self._take("entry", self._amounts(headings.is_entry))
+        self.take("entry", self.amounts(headings.is_entry))
 
-    def find_status(self, failed: object) -> None:
-        if "status" in self.roles:
-            return
+    def find_status(self) -> None:
+        if "status" not in self.roles and not {"claims", "running"} & self.roles.keys():
+            self._find_status_column()
+        status, failed = self.roles.get("status"), self.coding.failed
+        if status and failed is not None and not holds_values(status, failed) and (cause := self._cause()):
+            self.roles["cause"] = cause
+            self.free = [column for column in self.free if column is not cause]
+            self.coding = replace(self.coding, failed=None)
+        self.coding = replace(self.coding, of_modes=status is not None and status is self.roles.get("mode"))
+        for role in ("running", "retired"):
+            given = getattr(self.coding, role)
+            if given is not None and not (
+                status and (holds_values(status, given) or not str(given).isdecimal())
+            ):
+                self._take_as_column(role)
+
+    def find_retired(self) -> None:
+        """A column that marks or dates the units that have left service, where the states are known."""
+        if {"status", "lower", "start"} & self.roles.keys():
+            self.take("retired", [c for c in self.named(headings.is_retirement) if _marks_units(c)][:1])
+
+    def _find_status_column(self) -> None:
+        failed = self.coding.failed
         candidates = list(filter(clues.is_status, self.free))
+        mode = self.roles.get("mode")
+        if not candidates and mode and (failed is not None or ("time" in self.roles and not self.marked())):
+            self.roles["status"] = mode
+            return
+        if not candidates:
+            timed = not {"lower", "start"} & self.roles.keys()
+            candidates = [
+                column
+                for column in filter(clues.serves_as_status, self.free)
+                if timed or not column.blank.any()
+            ]
+            candidates = [c for c in candidates if not headings.is_mode(c.name)] or candidates
         if failed is not None:
-            candidates = candidates or list(filter(clues.may_be_status, self.free))
+            candidates = candidates or [
+                c for c in self.free if clues.may_be_status(c) or headings.may_be_status(c.name)
+            ]
             if not candidates:
                 raise InputError(
                     f"failed is {show(failed)}, but no column clearly holds states.",
@@ -156,101 +120,37 @@ class _Search:
                     Option("status"),
                     ".",
                 )
-        interchangeable = len(candidates) > 1 and _agree(candidates, failed)
-        self._take("status", candidates[:1] if interchangeable else candidates)
+        interchangeable = len(candidates) > 1 and _agree(candidates, self.coding)
+        self.take("status", candidates[:1] if interchangeable else candidates)
 
-    def find_lone_time(self) -> None:
-        """A column that no heading describes is the time if nothing else is left."""
-        if {"time", "lower", "start"} & self.roles.keys():
-            return
-        # Text under such a heading is taken too, so that the error names its first bad cell.
-        named = [column for column in self._named(headings.is_time) if not column.holds(is_date)]
-        alone = len(self.free) == 1 and clues.may_be_time(self.free[0])
-        self._take("time", self.free if alone else named)
-        if "time" not in self.roles:
-            hint = (
-                ""
-                if any(column.name for column in self.free)
-                else Message(" If 12,5 is one number, pass ", Option("decimal", ","), ".")
-            )
+    def marked(self) -> bool:
+        """Whether some times carry a +."""
+        return "time" in self.roles and bool(self.roles["time"].cells.ending("+").any())
+
+    def _cause(self) -> Column | None:
+        modes = [self.roles["mode"]] if "mode" in self.roles else self.named(headings.may_be_mode)
+        return next((column for column in modes if holds_values(column, self.coding.failed)), None)
+
+    def _take_as_column(self, role: str) -> None:
+        column = find_column(self.columns, getattr(self.coding, role), role)
+        if column not in self.free:
             raise InputError(
-                f"No column is clearly the time among {listing(self.free or self.roles.values())}.",
-                "Pass ",
-                Option("time"),
-                ", ",
-                _BOUNDS,
-                ", or ",
-                Option("start"),
-                " and ",
-                Option("end"),
-                " for dates, by name or position from 1; or ",
-                Option("header"),
-                " if the headings were missed.",
-                hint,
+                f"{column} is chosen as {role}, but has another part.", "Give each option its own column."
             )
-
-    def refuse_doubtful(self) -> None:
-        """Leaving out a status, a count or an entry age gives a wrong answer that looks right."""
-        has_status = "status" in self.roles
-        states_known = bool({"status", "lower", "start", "removals"} & self.roles.keys())
-        states_known = states_known or any(map(has_plus, self.roles["time"].distinct))
-        failures = [] if has_status else self._numeric(headings.may_count_failures)
-        doubts = {
-            "removals": self._numeric(headings.is_removals if has_status else headings.may_be_removals),
-            "count": self._numeric(headings.may_be_count)
-            + [column for column in failures if states_known or clues.exceeds(column, 1)],
-            "status": [] if states_known else list(filter(clues.may_be_status, self.free)),
-            "entry": self._numeric(headings.may_be_entry),
-        }
-        for role, columns in doubts.items():
-            if role not in self.roles and columns:
-                name = columns[0].argument
-                coding = (
-                    Message(" and ", Option("failed"), " with the value that means failed")
-                    if role == "status"
-                    else ""
-                )
-                raise InputError(
-                    f"The {role} column may be {columns[0]}, which would change the answer.",
-                    "If it is, pass ",
-                    Option(role, name),
-                    coding,
-                    "; if not, pass ",
-                    Option("ignore", name),
-                    ".",
-                )
-
-    def _named(self, heading_fits: Callable[[str], bool]) -> list[Column]:
-        return [column for column in self.free if heading_fits(column.name)]
-
-    def _numeric(self, heading_fits: Callable[[str], bool]) -> list[Column]:
-        return [column for column in self._named(heading_fits) if clues.holds_numbers(column)]
-
-    def _amounts(self, heading_fits: Callable[[str], bool]) -> list[Column]:
-        """Under "n" or "Entry", 1, 2, 3 may only number the rows."""
-        return [column for column in self._numeric(heading_fits) if not clues.numbers_the_rows(column)]
-
-    def _dated(self, heading_fits: Callable[[str], bool]) -> list[Column]:
-        return [column for column in self._named(heading_fits) if column.holds(is_date) or not column.sample]
-
-    def _take(self, role: str, candidates: list[Column]) -> None:
-        candidates = [column for column in candidates if column in self.free]
-        if role in self.roles or not candidates:
-            return
-        if len(candidates) > 1:
-            raise InputError(
-                f"Each of {listing(candidates)} could be the {role} column.",
-                "Choose one, such as ",
-                Option(role, candidates[0].argument),
-                ".",
-            )
-        self.roles[role] = candidates[0]
-        self.free.remove(candidates[0])
+        self.take(role, [column])
+        self.coding = replace(self.coding, **{role: None})  # type: ignore[arg-type]
 
 
-def _agree(columns: list[Column], failed: object) -> bool:
+def _marks_units(column: Column) -> bool:
     try:
-        first, *others = (read_states(column, failed)[0] for column in columns)
+        return (not column.varied and bool(read_marks(column).any())) or column.holds(is_date)
+    except InputError:
+        return False
+
+
+def _agree(columns: list[Column], coding: Coding) -> bool:
+    try:
+        first, *others = (read_status(column, coding).states for column in columns)
     except InputError:
         return False
     return all(np.array_equal(first, other) for other in others)

@@ -1,45 +1,60 @@
-"""From rows of ages to units: counts, late entry and removals."""
+"""Rows of units, each of which remembers the row of the file that it came from."""
 
 import math
+from dataclasses import dataclass, field, fields
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from lifecast.data.life_data import LifeData
-from lifecast.errors import Option
-from lifecast.reading.numerals import Floats, read_ages, read_counts
-from lifecast.reading.roles import Roles
-
-
-def to_life_data(lower: Floats, upper: Floats, roles: Roles, decimal: str, source: str) -> LifeData:
-    """The rows in the order of the file, then one running row for each removal."""
-    count = read_counts(roles["count"], decimal) if "count" in roles else np.ones(len(lower))
-    entry = _read_entry(lower, upper, roles, decimal) if "entry" in roles else np.zeros(len(lower))
-    label = roles["time"].name if "time" in roles else "days" if "start" in roles else ""
-    label = "" if label.lower() in ("time", "times", "t", "x", "age", "life") else label
-    if "removals" not in roles:
-        return LifeData(lower, upper, count, entry, source=source, label=label)
-    removed = read_counts(roles["removals"], decimal)
-    roles["removals"].require(
-        np.isfinite(upper) | (removed == 0),
-        "Units are withdrawn at a failure or an inspection, but that row is of running units. "
-        "If the status column counts failures, pass it as ",
-        Option("count"),
-        ".",
-    )
-    withdrawn = np.flatnonzero(removed)
-    return LifeData(lower, upper, count + removed, entry, source=source, label=label).take(
-        np.r_[: len(lower), withdrawn],
-        lower=np.r_[lower, upper[withdrawn]],
-        upper=np.r_[upper, np.full(len(withdrawn), math.inf)],
-        count=np.r_[count, removed[withdrawn]],
-    )
+from lifecast.data.life_data import Calendar
+from lifecast.reading.request import Roles
+from lifecast.reading.store import Floats, Indices, Mask
+from lifecast.reading.table import Column
 
 
-def _read_entry(lower: Floats, upper: Floats, roles: Roles, decimal: str) -> Floats:
-    entry = read_ages(roles["entry"], decimal)
-    found_failed = (lower == 0) & (entry < upper) & np.isfinite(upper)
-    roles["entry"].require(
-        (entry <= lower) | found_failed,
-        "It is later than the age in that row. Give both as ages since the start of life.",
-    )
-    return entry
+@dataclass(frozen=True)
+class Rows:
+    """The columns of `LifeData`. ``origin`` is the index of each row's row in the table."""
+
+    origin: Indices
+    lower: Floats
+    upper: Floats
+    count: Floats
+    entry: Floats
+    retired: Mask
+
+    @classmethod
+    def of(
+        cls,
+        origin: Indices,
+        lower: ArrayLike,
+        upper: ArrayLike = math.inf,
+        count: ArrayLike = 1.0,
+        entry: ArrayLike = 0.0,
+        retired: ArrayLike = False,
+    ) -> "Rows":
+        """A single value stands for every row."""
+        return cls(*np.broadcast_arrays(origin, lower, upper, count, entry, retired))
+
+    def __add__(self, other: "Rows") -> "Rows":
+        return Rows(*(np.r_[getattr(self, each.name), getattr(other, each.name)] for each in fields(self)))
+
+    def where(self, kept: Mask) -> "Rows":
+        return Rows(*(getattr(self, each.name)[kept] for each in fields(self)))
+
+    def occupied(self) -> "Rows":
+        return self.where(self.count > 0)
+
+
+@dataclass
+class Reading:
+    """The rows, the columns that gave them, and the account of it for the echo."""
+
+    rows: Rows
+    roles: Roles
+    account: list[str]
+    decimal: str
+    label: str = ""
+    also_used: list[Column] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    calendar: Calendar | None = None

@@ -5,16 +5,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from lifecast.errors import InputError
-from lifecast.reading import size_limits
-from lifecast.reading.dataframe import read_frame
-from lifecast.reading.decoding import decode, split_lines
+from lifecast.reading import dataframe, size_limits, workbooks
+from lifecast.reading.decoding import decode, tidy
 from lifecast.reading.table import Table
 from lifecast.reading.text import read_text
-from lifecast.reading.workbook import read_workbook
+from lifecast.reading.unpacking import read_all, unpack
 from lifecast.support.validation import show
-
-_ZIP_SIGNATURE = b"PK\x03\x04"
-_CHUNK = 2**20
 
 
 def load_table(
@@ -26,19 +22,25 @@ def load_table(
     decimal: str | None,
     encoding: str | None,
 ) -> Table:
+    of_text = {"separator": separator, "encoding": encoding}
     if isinstance(source, str | os.PathLike):
         content = _read_path(Path(source))
-    elif hasattr(type(source), "read") or hasattr(source, "fileno"):
+    elif hasattr(type(source), "read") or (hasattr(source, "fileno") and not hasattr(source, "columns")):
         content = _read_buffer(source)
     else:
-        _refuse_options("a DataFrame", sheet=sheet, header=header, separator=separator, encoding=encoding)
-        return read_frame(source)
-    if isinstance(content, bytes) and content.startswith(_ZIP_SIGNATURE):
-        _refuse_options("a workbook", separator=separator, encoding=encoding)
-        return read_workbook(content, sheet, header)
+        _refuse_options("a DataFrame", sheet=sheet, header=header, **of_text)
+        return dataframe.read_frame(source)
+    if isinstance(content, bytes):
+        content = unpack(content)
+        if content.startswith(dataframe.SIGNATURES) and b"\0" in content:
+            _refuse_options("a Parquet or Feather file", sheet=sheet, header=header, **of_text)
+            return dataframe.read_arrow_file(content)
+        if content.startswith(workbooks.SIGNATURES):
+            _refuse_options("a workbook", **of_text)
+            return workbooks.read_workbook(content, sheet, header)
     _refuse_options("a text file", sheet=sheet)
     text, notes = decode(content, encoding) if isinstance(content, bytes) else (content, [])
-    table = read_text(split_lines(text), separator, header, decimal)
+    table = read_text(tidy(text), separator, header, decimal)
     table.notes += notes
     return table
 
@@ -55,19 +57,17 @@ def _read_path(path: Path) -> str | bytes:
 
 
 def _read_buffer(buffer: IO[Any]) -> str | bytes:
-    chunks, size = [], 0
     try:
-        while chunk := buffer.read(_CHUNK):
-            size += len(chunk)
-            size_limits.check_bytes(size)
-            chunks.append(chunk)
-    except (OSError, ValueError) as error:
+        content = read_all(buffer)
+    except InputError:
+        raise
+    except (OSError, ValueError, EOFError) as error:
         raise InputError(
             f"Cannot read the file: {error}.", "Pass its path, or open it in mode 'rb'."
         ) from None
-    if not chunks:
+    if not content:
         raise InputError("The file is empty.", "Check that it was saved whole, or rewind the buffer.")
-    return ("" if isinstance(chunks[0], str) else b"").join(chunks)
+    return content
 
 
 def _refuse_options(kind: str, **options: object) -> None:

@@ -1,114 +1,198 @@
-"""Which units failed, from a column of words or codes."""
+"""Which units failed, and which have left service, from a column of words or codes."""
 
-from enum import IntEnum
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lifecast.errors import InputError, Option
+from lifecast.errors import InputError, Message, Option
 from lifecast.reading import headings, options
-from lifecast.reading.cells import Cell, is_missing, is_spreadsheet_error, spell, to_cell, words
+from lifecast.reading.cells import Cell, is_date, is_missing, is_numeric, is_spreadsheet_error, spell, to_cell
+from lifecast.reading.state_words import State, answer, code, denies_failure, meaning
+from lifecast.reading.store import Mask
 from lifecast.reading.table import Column, listing
 
+States = NDArray[np.int8]
 
-class State(IntEnum):
-    FAILED = 0
-    RUNNING = 1
-    FAILED_BEFORE = 2
-    FAILED_BETWEEN = 3
+_BLANK, _DATE = "(blank)", "(date)"
+_UNSEEN = (State.FAILED_BEFORE, State.FAILED_BETWEEN)
 
 
-States = NDArray[np.int64]
+@dataclass(frozen=True)
+class Coding:
+    """What the user says of a status column: the values that mean each state, or that it holds modes."""
 
-_SPELLINGS = {
-    State.FAILED: "f, fail, failed, failure, exact, event, dead, death, died, broken, uncensored",
-    State.RUNNING: (
-        "s, susp, suspended, suspension, censored, right, right censored, running, still running, survived, "
-        "survivor, surviving, alive, working, operating, in service, unfailed, not failed, no failure, "
-        "runout, run out"
-    ),
-    State.FAILED_BEFORE: "left, left censored",
-    State.FAILED_BETWEEN: "interval, interval censored",
-}
-_WORDS = {word: state for state, spellings in _SPELLINGS.items() for word in spellings.split(", ")}
-_ONE_OR_ZERO = {"1": True, "0": False}
-_YES_OR_NO = {"yes": True, "y": True, "no": False, "n": False}
+    failed: object = None
+    running: object = None
+    retired: object = None
+    of_modes: bool = False
 
 
-def code(cell: Cell) -> str:
-    """The one spelling of a state: ``1``, ``"1.0"`` and ``True`` are the same, as are ``F`` and ``f.``."""
-    text = str(cell)
-    try:
-        return f"{float(text.replace(',', '.')):.15g}"
-    except ValueError:
-        word = " ".join(words(text)) or text
-        return {"true": "1", "false": "0"}.get(word, word)
-
-
-def is_state_word(cell: Cell) -> bool:
-    return code(cell) in _WORDS
-
-
-def read_states(column: Column, failed: object) -> tuple[States, str]:
+@dataclass(frozen=True)
+class Status:
     """The state of each row, and for the echo what was taken to mean what, unless that is plain."""
+
+    states: States
+    legend: str
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_status(column: Column, coding: Coding) -> Status:
     column.require_whole()
+    of_modes = coding.of_modes or headings.is_mode(column.name)
+    if coding.failed is None and headings.is_failure_date(column.name) and column.holds(is_date):
+        return _from_failure_dates(column)
+    # Among modes a blank may be a running unit or a failure of unknown cause, so the user must say.
+    blank_allowed = coding.of_modes or (of_modes and coding.failed is not None)
     for cell in column.distinct:
-        if is_missing(cell) or is_spreadsheet_error(cell):
+        if is_spreadsheet_error(cell) or (is_missing(cell) and not blank_allowed):
             raise column.fault(cell, "Fill in whether that unit failed or is still running.")
-    meanings = _customary_meanings(column) if failed is None else _given_meanings(column, failed)
-    plain = all(_WORDS.get(spelling) == state for spelling, state in meanings.items())
-    return column.convert(lambda cell: meanings[code(cell)]), "" if plain else _legend(meanings)
+    present = list(dict.fromkeys(map(_spelling, column.distinct)))
+    stated = _stated(column, coding, present)
+    warnings: list[str] = []
+    if coding.failed is not None:
+        inferred, warnings = _beside_failed(column, present, stated, of_modes)
+    elif of_modes and (coding.of_modes or not column.holds(is_numeric)):
+        inferred = {word: _among_modes(word) for word in present}
+    else:
+        inferred = _customary(column, present, stated)
+    meanings = {word: (inferred | stated)[word] for word in present}
+    plain = all(meaning(word) == state for word, state in meanings.items())
+    states = column.convert(lambda cell: np.int8(meanings[_spelling(cell)]))
+    return Status(states, "" if plain else _legend(meanings), warnings)
 
 
-def _customary_meanings(column: Column) -> dict[str, State]:
-    meanings = dict(_WORDS)
-    for flags, flag_means_failed in (
-        (_ONE_OR_ZERO, headings.one_means_failed(column.name)),
-        (_YES_OR_NO, headings.yes_means_failed(column.name)),
+def values_among(column: Column, given: object) -> list[Cell]:
+    """An option's value or values, as cells."""
+    texts = {str(cell).casefold() for cell in column.sample}
+    return [to_cell(value) for value in options.several(given, lambda text: text.casefold() in texts)]
+
+
+def holds_values(column: Column, given: object) -> bool:
+    present = set(map(code, column.sample))
+    return all(code(value) in present for value in values_among(column, given))
+
+
+def read_marks(column: Column) -> Mask:
+    """Which rows a column of flags, words or dates marks as retired."""
+
+    def marks(cell: Cell) -> bool:
+        if is_date(cell) or meaning(cell) == State.RETIRED or answer(cell) or code(cell) in ("1", "x"):
+            return True
+        if is_missing(cell) or answer(cell) is False or code(cell) == "0" or meaning(cell) is not None:
+            return False
+        raise column.fault(
+            cell, "Write 1 or yes for a unit that has left service, and 0 or nothing otherwise."
+        )
+
+    return column.convert(marks)
+
+
+def _spelling(cell: Cell) -> str:
+    return _BLANK if is_missing(cell) else code(cell)
+
+
+def _from_failure_dates(column: Column) -> Status:
+    column.require(column.blank | column.convert(is_date), "Give the date of the failure, or leave it empty.")
+    states = np.where(column.blank, State.RUNNING, State.FAILED).astype(np.int8)
+    return Status(states, _legend({_DATE: State.FAILED, _BLANK: State.RUNNING}))
+
+
+def _stated(column: Column, coding: Coding, present: Sequence[str]) -> dict[str, State]:
+    stated: dict[str, State] = {}
+    # A misspelt value would turn failures into running units. Only a test with no failures may lack it.
+    none_failed = present == ["0"] or all(meaning(word) in (State.RUNNING, State.RETIRED) for word in present)
+    for state in (State.FAILED, State.RUNNING, State.RETIRED):
+        option = state.name.lower()
+        if (given := getattr(coding, option)) is None:
+            continue
+        if not (values := values_among(column, given)):
+            raise InputError(f"{option} is empty.", f"Pass the value or values that mean {option}.")
+        for value in values:
+            word = _spelling(value)
+            if word not in present and not (none_failed and state == State.FAILED):
+                raise InputError(
+                    f"{option} is {spell(value)}, but {column} holds only {_contents(column)}.",
+                    "Pass one of those, or choose another column with ",
+                    Option("status"),
+                    ".",
+                )
+            if stated.setdefault(word, state) != state:
+                raise InputError(f"{spell(value)} is given two meanings.", "Pass it to one option only.")
+    return {word: own if (own := meaning(word)) in _UNSEEN else state for word, state in stated.items()}
+
+
+def _among_modes(word: str) -> State:
+    if (state := meaning(word)) is not None and len(word) > 1:  # a single letter may name a mode
+        return state
+    return State.RUNNING if word in (_BLANK, "s") or (denies_failure(word) and word != "c") else State.FAILED
+
+
+def _customary(column: Column, present: Sequence[str], stated: dict[str, State]) -> dict[str, State]:
+    meanings = {word: state for word in present if (state := meaning(word)) is not None}
+    if State.FAILED in meanings.values():
+        meanings |= dict.fromkeys({"c", "ok"} & {*present}, State.RUNNING)
+    elif not {*_UNSEEN} & {*meanings.values()} and not {"0", "1"} & {*present}:
+        # With no word for failed, "removed" may well be it.
+        meanings = {word: state for word, state in meanings.items() if state != State.RETIRED}
+    flags = {word: said for word in present if (said := answer(word)) is not None}
+    if headings.yes_means_failed(column.name) is not None and {*present} in ({"s", "n"}, {"o", "n"}):
+        flags = {word: word != "n" for word in present}  # sí, sim and oui
+    digits = {"1": True, "0": False} | ({"t": True, "v": True, "f": False} if {"t", "v"} & {*present} else {})
+    for answers, raised_means_failed in (
+        (digits, headings.one_means_failed(column.name)),
+        (flags, headings.yes_means_failed(column.name)),
     ):
-        if flag_means_failed is not None:
-            for flag, raised in flags.items():
-                meanings[flag] = State.FAILED if raised == flag_means_failed else State.RUNNING
+        for word, raised in answers.items() if raised_means_failed is not None else ():
+            meanings[word] = State.FAILED if raised == raised_means_failed else State.RUNNING
     for cell in column.distinct:
-        if code(cell) not in meanings:
+        if code(cell) not in meanings and code(cell) not in stated:
             raise column.fault(
                 cell,
                 f"That could mean failed or running. The column holds {_contents(column)}: pass ",
                 Option("failed"),
                 " with the value or values that mean failed, or correct the cell.",
             )
-    return {spelling: meanings[spelling] for spelling in map(code, column.distinct)}
+    return meanings
 
 
-def _given_meanings(column: Column, failed: object) -> dict[str, State]:
-    present = dict.fromkeys(map(code, column.distinct))
-    texts = {str(cell).casefold() for cell in column.distinct}
-    given = [to_cell(value) for value in options.several(failed, lambda text: text.casefold() in texts)]
-    if not given:
-        raise InputError(
-            "failed is empty.",
-            "Pass the value or values that mean failed, such as ",
-            Option("failed", 1),
-            ".",
-        )
-    # A misspelt value would turn failures into running units. Only a test with no failures may lack it.
-    none_failed = all(_WORDS.get(spelling) == State.RUNNING for spelling in present) or [*present] == ["0"]
-    for value in given:
-        if code(value) not in present and not none_failed:
-            raise InputError(
-                f"failed is {spell(value)}, but {column} holds only {_contents(column)}.",
-                "Pass one of those, or choose another column with ",
-                Option("status"),
-                ".",
-            )
-    failures = set(map(code, given))
+def _beside_failed(
+    column: Column, present: Sequence[str], stated: dict[str, State], of_modes: bool
+) -> tuple[dict[str, State], list[str]]:
+    """The meaning of each value that ``failed`` leaves out. A unit lost to another mode is retired."""
+    others = [word for word in present if word not in stated]
+    if len(present) == 2 and not of_modes and others and len(others[0]) == 1:
+        return {others[0]: State.RUNNING}, []  # a pair of codes, such as T and F
+    meanings = {word: state for word in others if (state := meaning(word)) is not None}
+    meanings = {word: State.RETIRED if state == State.FAILED else state for word, state in meanings.items()}
+    meanings |= {
+        word: State.RUNNING for word in others if word not in meanings and _is_living(word, of_modes)
+    }
+    if not (unknown := [word for word in others if word not in meanings]):
+        return meanings, []
+    living = State.RUNNING in (meanings | stated).values()
+    # Beside a plain "Failed" other words, such as "Standby", are not modes of failure.
+    plain = any(meaning(word) == State.FAILED for word, state in stated.items() if state == State.FAILED)
+    lost = of_modes or (living and not plain)
+    meanings |= dict.fromkeys(unknown, State.RETIRED if lost else State.RUNNING)
+    if (of_modes and living) or (not lost and not living and len(unknown) == 1):
+        return meanings, []
+    taken, doubt, option = (
+        ("lost to another failure mode, and are in no forecast", "are still running", "running")
+        if lost
+        else ("still running", "have left service", "retired")
+    )
+    warning = Message(
+        f"Units with {listing(unknown)} under {column} were taken as {taken}. If some {doubt}, pass ",
+        Option(option),
+        " with those values.",
+    )
+    return meanings, [warning]
 
-    def meaning(spelling: str) -> State:
-        if _WORDS.get(spelling) in (State.FAILED_BEFORE, State.FAILED_BETWEEN):
-            return _WORDS[spelling]
-        return State.FAILED if spelling in failures else State.RUNNING
 
-    return {spelling: meaning(spelling) for spelling in present}
+def _is_living(word: str, of_modes: bool) -> bool:
+    return _among_modes(word) == State.RUNNING or (word == "c" and not of_modes)
 
 
 def _contents(column: Column) -> str:
@@ -116,8 +200,9 @@ def _contents(column: Column) -> str:
 
 
 def _legend(meanings: dict[str, State]) -> str:
-    failed = listing(spelling for spelling, state in meanings.items() if state != State.RUNNING)
-    running = listing(spelling for spelling, state in meanings.items() if state == State.RUNNING)
-    return ", ".join(
-        f"{codes} = {kind}" for codes, kind in ((failed, "failed"), (running, "running")) if codes
-    )
+    kinds = {"failed": (State.FAILED, *_UNSEEN), "running": (State.RUNNING,), "retired": (State.RETIRED,)}
+    listed = {
+        kind: listing(word for word, state in meanings.items() if state in states)
+        for kind, states in kinds.items()
+    }
+    return ", ".join(f"{codes} = {kind}" for kind, codes in listed.items() if codes)

@@ -8,9 +8,12 @@ from itertools import islice
 
 from lifecast.errors import InputError, Option
 from lifecast.reading.aligned import cut_at_gutters
+from lifecast.reading.body import Body, to_columns
+from lifecast.reading.bulk import split_evenly
 from lifecast.reading.cells import ABSENT, is_numeric, is_value
-from lifecast.reading.layout import TOP_ROWS, Layout, Row, is_rule, locate, to_columns
-from lifecast.reading.table import Table
+from lifecast.reading.layout import TOP_ROWS, Layout, Row, is_rule, locate
+from lifecast.reading.store import Cells
+from lifecast.reading.table import Column, Table
 from lifecast.support.validation import show
 
 _ONE_COLUMN = "\0"  # no line holds this
@@ -23,16 +26,50 @@ _CELL_BETWEEN_GAPS = {
 }
 # Commas and spaces also occur within cells, so they are tried after the rarer separators.
 _SEPARATORS = ("\t", ";", "|", ",", _WIDE_GAP, _ANY_GAP, _ONE_COLUMN)
+_TOP_LINES = 10 * TOP_ROWS
+_LINE = re.compile(r"^.*$", re.MULTILINE)
+_LABEL = re.compile(r"([^\W\d][^,;:=\t]*)[,;:=\t]\s*")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 
+# The rows above the data, where the headings are among them, and the data.
+_Parts = tuple[list[Row], Layout, Body]
 
-def read_text(lines: list[str], separator: str | None, header: int | None, decimal: str | None) -> Table:
-    if hint := _EXCEL_HINT.fullmatch(lines[0]):
-        separator, lines[0] = separator or hint[1], ""
-    lines = ["" if line.startswith("```") else line for line in lines]
-    if not separator and (listed := _list_on_one_line(lines)):
-        return Table(*to_columns(listed, Layout(None, None, 0), ABSENT))
-    separator = separator or _find_separator(lines, header, decimal)
+
+def read_text(text: str, separator: str | None, header: int | None, decimal: str | None) -> Table:
+    top = _lines(text, (header or 0) + _TOP_LINES)
+    if hint := _EXCEL_HINT.fullmatch(top[0]):
+        separator, top[0], text = separator or hint[1], "", text[len(top[0]) :]
+    if not separator and not header and (listed := _list_on_one_line(top)):
+        return listed
+    separator = separator or _find_separator(top, header, decimal)
+    above, layout, body = _split_in_bulk(text, top, separator, header) or _split_by_line(
+        text, separator, header
+    )
+    return Table(*to_columns(above, layout, body), separator)
+
+
+def _lines(text: str, most: int | None = None) -> list[str]:
+    lines = [found[0] for found in islice(_LINE.finditer(text), most)]
+    return ["" if line.startswith("```") else line for line in lines]
+
+
+def _split_in_bulk(text: str, top: list[str], separator: str, header: int | None) -> _Parts | None:
+    """The top of the file shows where the table begins. The rest is split at once, if it is regular."""
+    if separator in _CELL_BETWEEN_GAPS:
+        return None
+    rows = list(_split(top, separator))
+    if len(rows) - (header or 0) <= TOP_ROWS:  # too short to be worth it, or to be sure of the layout
+        return None
+    layout = locate(rows, header)
+    first, cells = rows[min(layout.start, len(rows) - 1)]
+    body = split_evenly(text, first, separator, len(layout.names or cells))
+    if body is None or is_rule(body.row(-1)):
+        return None
+    return rows[: layout.start], layout, body
+
+
+def _split_by_line(text: str, separator: str, header: int | None) -> _Parts:
+    lines = _lines(text)
     rows = list(_split(lines, separator))
     if rows and is_rule(rows[-1][1]):
         rows.pop()
@@ -41,7 +78,7 @@ def read_text(lines: list[str], separator: str | None, header: int | None, decim
         rows, layout = _line_up(lines, rows, layout)
     elif layout.names:
         _refuse_overflow(rows[layout.start :], layout.names)
-    return Table(*to_columns(rows, layout, ABSENT), separator)
+    return rows[: layout.start], layout, Body.of(rows[layout.start :], ABSENT, len(layout.names or ()))
 
 
 def _split(lines: Sequence[str], separator: str) -> Iterator[Row]:
@@ -74,8 +111,7 @@ class _Trial:
     headings_lost: bool = False
 
 
-def _find_separator(lines: Sequence[str], header: int | None, decimal: str | None) -> str:
-    top = lines[: (header or 0) + 10 * TOP_ROWS]
+def _find_separator(top: Sequence[str], header: int | None, decimal: str | None) -> str:
     trials = {separator: _try(top, separator, header) for separator in _SEPARATORS}
     most = max(trial.rows_with_values for trial in trials.values())
     if not most:
@@ -118,15 +154,22 @@ def _try(lines: Sequence[str], separator: str, header: int | None) -> _Trial:
     )
 
 
-def _list_on_one_line(lines: Sequence[str]) -> list[Row] | None:
-    """The times of a file that is one line such as ``12, 15, 31+``."""
-    filled = list(islice(((number, line) for number, line in enumerate(lines, 1) if line.strip()), 2))
-    if len(filled) != 1:
+def _list_on_one_line(lines: Sequence[str]) -> Table | None:
+    """The times of a file that is one line such as ``12, 15, 31+``, perhaps with a name before or above."""
+    filled = list(islice(((number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()), 3))
+    if len(filled) not in (1, 2):
         return None
-    number, line = filled[0]
-    times = re.split(r"[,;]?[ \t]+|;" if re.search(r"[ \t;]", line.strip()) else ",", line.strip())
+    (number, line), name = filled[-1], filled[0][1].rstrip(",;:") if len(filled) == 2 else ""
+    if not name and (label := _LABEL.match(line)):
+        name, line = label[1].strip(), line[label.end() :]
+    line = line.strip("[]()").rstrip(",;")
+    times = re.split(r"[,;]?[ \t]+|;" if re.search(r"[ \t;]", line) else ",", line)
     # Three numbers or fewer could as well be the columns of one row.
-    return [(number, (time,)) for time in times] if len(times) > 3 and all(map(is_numeric, times)) else None
+    if len(times) <= 3 or not all(map(is_numeric, times)):
+        return None
+    if re.search(r"[,;\t|]|  ", name) or is_value(name) or len(name.split()) == len(times):
+        return None
+    return Table([Column(name, 1, Cells.of(times), lambda _: f"Row {number}")], [])
 
 
 def _line_up(lines: Sequence[str], rows: list[Row], layout: Layout) -> tuple[list[Row], Layout]:

@@ -43,7 +43,7 @@ def test_one_failure_and_one_running_unit(text, options):
 def test_several_values_can_mean_failed(failed):
     data = read(io.StringIO("time,mode\n5,seal\n6,none\n7,shaft"), failed=failed)
     assert data.upper.tolist() == [5, INF, 7]
-    assert data.source == "time from 'time'; status from 'mode' (seal, shaft = failed, none = running)"
+    assert data.source.endswith("'mode' (seal, shaft = failed, none = running); modes pooled: 'mode'")
 
 
 @pytest.mark.parametrize("open_end", ["", " ", "NA", "*"])
@@ -68,6 +68,8 @@ def test_the_status_opens_an_end_that_was_written_twice():
         ("time,removals\n5,1\n6,0\n7,1", [(5, 5, 1), (6, 6, 1), (7, 7, 1), (5, INF, 1), (7, INF, 1)]),
         ("time,failed,suspended\n5,2,0\n6,0,4", [(5, 5, 2), (6, 6, 0), (6, INF, 4)]),
         ("lower,upper,failed,removed\n0,5,8,1\n5,9,3,0", [(0, 5, 8), (5, 9, 3), (5, INF, 1)]),
+        ("Month,Failures,Survivors\n1,2,98\n2,3,95", [(0, 1, 2), (1, 2, 3), (2, INF, 95)]),
+        ("lower,upper,failures,at risk\n0,1,4,98\n1,2,3,94", [(0, 1, 4), (1, 2, 3), (2, INF, 91)]),
         ("lower,upper,failures\n0,5,8\n5,9,0", [(0, 5, 8), (5, 9, 0)]),
     ],
 )
@@ -109,7 +111,7 @@ def test_a_status_tells_removal_from_failure_and_a_column_can_give_the_as_of_dat
         ("time,censor\n5,1\n6,0", {}, "failed="),
         ("time,c\n5,1\n6,0", {}, "failed="),
         ("time,status\n5,1\n6,2", {}, "Row 3, column 'status' is '2'.*failed="),
-        ("time,status\n5,F\n6,Scrapped", {}, "'Scrapped'.*failed="),
+        ("time,status\n5,F\n6,Standby", {}, "'Standby'.*failed="),
         ("time,verdict\n5,bad\n6,good\n7,good", {}, "status='verdict'"),
         ("time,status\n5,Worn\n6,Fine", {"failed": "Warn"}, "failed is 'Warn'"),
         ("time\n5\n6", {"failed": 1}, "status="),
@@ -125,8 +127,6 @@ def test_a_status_tells_removal_from_failure_and_a_column_can_give_the_as_of_dat
         ("time,n\n5,1\n6,2\n7,3", {}, "count='n'"),
         ("time,R\n5,2\n6,0", {}, "removals='R'"),
         ("time,removed\n5,1\n6,0", {}, "removals='removed'"),
-        ("Month,Failures,Survivors\n1,2,98\n2,3,95", {}, "may be 'Survivors'"),
-        ("lower,upper,failures,at risk\n0,1,4,98\n1,2,3,94", {}, "count='failures'"),
         ("start,stop,event\n0,5,1\n2,6,0", {"time": "stop"}, "entry='start'"),
         ("time,Truncation,Truncation time\n5,Right,9", {}, "right or interval truncation"),
         ("Installed,Failed\n01/02/2020,03/04/2021", {}, "dayfirst="),

@@ -167,7 +167,7 @@ def test_the_reading_is_echoed_to_standard_error(tmp_path, capsys):
     data = read(path)
     echo = (
         "2 units: 1 failed, 1 running; time from 'Hours'; status from 'State'; "
-        "1 blank row skipped; not used: 'Plant'"
+        "1 blank row skipped; pooled, not used: 'Plant'"
     )
     assert str(data) == echo
     assert capsys.readouterr() == ("", f"{echo}\n")

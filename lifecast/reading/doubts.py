@@ -1,0 +1,231 @@
+"""Warnings about unused columns that could change the answer.
+
+No list of headings is ever complete, so this goes by the cells. A column is doubted if they would fit a part
+that no column plays, unless its heading shows it to be a name, a note or a condition.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from lifecast.errors import Message, Option, Part
+from lifecast.reading import clues, headings
+from lifecast.reading.cells import UNCALCULATED, is_date, is_duration, is_numeric, spell
+from lifecast.reading.request import Request
+from lifecast.reading.rows import Reading
+from lifecast.reading.state_words import State, meaning
+from lifecast.reading.store import Floats, Mask
+from lifecast.reading.table import Column, listing
+
+_MOST_WARNINGS = 3
+_FEW_CODES = 4
+_SAYS_NOT_FAILED = (
+    r"\b(still (running|working|operating|going|alive|in (service|use))|suspended|censored|survived|run-?out"
+    r"|no failure|(not|never) fail(ed)?|test (stopped|ended|aborted))\b"
+)
+
+
+def find_doubts(unused: list[Column], reading: Reading, request: Request) -> list[str]:
+    judge = _Judge(reading, request)
+    found = {column: parts for column in unused if (parts := list(judge.possible_parts(column)))}
+    columns = list(found)
+    doubts: list[str] = [
+        Message(
+            f"{column} is not used, but could change the answer. ",
+            *(Message("If ", part, ". ") for part in found[column]),
+            "Otherwise pass ",
+            Option("ignore", column.argument),
+            ".",
+        )
+        for column in columns[:_MOST_WARNINGS]
+    ]
+    if rest := columns[_MOST_WARNINGS:]:
+        doubts.append(
+            Message(
+                f"The same holds for {listing(rest)}. Give each its part, or list it in ",
+                Option("covariates"),
+                " or ",
+                Option("ignore"),
+                ".",
+            )
+        )
+    return doubts
+
+
+def _offer(case: str, *options: Part) -> Message:
+    return Message(case, ", pass ", *options)
+
+
+class _Judge:
+    """Holds each unused column against the reading. The arrays have an entry for each row of the table."""
+
+    def __init__(self, reading: Reading, request: Request) -> None:
+        self.rows, self.roles, self.request = reading.rows, reading.roles, request
+        self.size = len(next(iter(self.roles.values())))
+        self.charted = bool(reading.also_used)
+        self.tallied = self.charted or "claims" in self.roles
+        stated = {"status", "lower", "start", "removals", "running"} & self.roles.keys()
+        self.all_failed = not stated and not self.tallied and bool(np.isfinite(self.rows.upper).all())
+
+    @cached_property
+    def failed(self) -> Mask:
+        return self._in_table(np.isfinite(self.rows.upper))
+
+    @cached_property
+    def living(self) -> Mask:
+        return self._in_table(np.isinf(self.rows.upper) & ~self.rows.retired) & ~self.failed
+
+    @cached_property
+    def ages(self) -> Floats:
+        ages = np.zeros(self.size)
+        ages[self.rows.origin] = self.rows.lower
+        return ages
+
+    def possible_parts(self, column: Column) -> Iterator[Part]:
+        name = column.name
+        if not column.sample or headings.is_truncation(name) or clues.names_the_units(column):
+            return
+        if headings.is_condition(name):
+            return
+        if column.holds(is_date):
+            yield from self._of_dates(column)
+        elif column.holds(lambda cell: cell == UNCALCULATED):
+            if not headings.is_date(name):
+                yield "it has a part to play, recalculate the workbook: its formulas have no saved values"
+        elif all(is_numeric(cell) or is_duration(cell) for cell in column.sample):
+            yield from self._of_counts(column)
+            yield from self._of_ages(column)
+            yield from self._of_codes(column)
+        else:
+            yield from self._of_words(column)
+
+    def _in_table(self, rows: Mask) -> Mask:
+        found = np.zeros(self.size, bool)
+        found[self.rows.origin[rows]] = True
+        return found
+
+    def _of_counts(self, column: Column) -> Iterator[Part]:
+        if not clues.counts_something(column) or headings.is_time(column.name):
+            return
+        roles, name, values = self.roles, column.argument, np.nan_to_num(column.values)
+        if self.tallied:
+            if not headings.may_count_survivors(column.name):
+                yield "it counts units withdrawn or lost, give those units rows of their own, as retired"
+            return
+        unstated = "count" in roles and "status" not in roles and self.failed.all()
+        if unstated and (values <= roles["count"].values).all():
+            yield _offer("it counts the failures among each row's units", Option("claims", name))
+        if not clues.exceeds(column, 1):
+            return
+        if "count" not in roles:
+            yield _offer("it counts the units in each row", Option("count", name))
+        if "removals" not in roles and (values == 0).any() and not values[~self.failed].any():
+            yield _offer("it counts survivors withdrawn at each failure", Option("removals", name))
+        elif unstated and (values >= roles["count"].values).all():
+            yield _offer(
+                f"{roles['count']} counts the failures among its units",
+                Option("count", name),
+                " and ",
+                Option("claims", roles["count"].argument),
+            )
+
+    def _of_ages(self, column: Column) -> Iterator[Part]:
+        if (
+            "time" not in self.roles
+            or self.tallied
+            or not (column.holds(is_duration) or clues.exceeds(column, 2))
+        ):
+            return
+        time, name, gaps = self.roles["time"], column.argument, column.blank.any()
+        if (clues.numbers(column) < 0).any() or (headings.is_plain_time(column.name) and not gaps):
+            return  # the same life on another scale, which the user has passed over
+        if self.all_failed:
+            yield _offer("it lists the ages of units that have not failed", Option("running", name))
+        guessed = "time" not in self.request.roles and not headings.is_plain_time(time.name)
+        if guessed and not gaps and clues.could_be_a_life(column):
+            yield _offer(f"it is the life, and {time} is not", Option("time", name))
+        values, ages = column.values, self.ages
+        bounds = Message(Option("lower", name), " and ", Option("upper", time.argument))
+        # An age that matters is not tiny beside the life.
+        if (
+            "entry" not in self.roles
+            and not (values > ages).any()
+            and np.nan_to_num(values).max() > 0.05 * np.median(ages)
+        ):
+            yield _offer("it is the age at coming under observation", Option("entry", name))
+            yield _offer("it is the age last known to work", bounds)
+        open_ended = ~np.isfinite(values) | (values == ages)
+        if not self.failed.all() and open_ended[~self.failed].all() and (values >= ages)[self.failed].all():
+            bounds = Message(Option("lower", time.argument), " and ", Option("upper", name))
+            yield _offer("it is the age first known to have failed", bounds)
+
+    def _of_codes(self, column: Column) -> Iterator[Part]:
+        kinds = len(column.sample) + bool(column.blank.any())
+        if self.all_failed and 1 < kinds <= _FEW_CODES and kinds < self.size:
+            yield self._as_status(column)
+        elif (
+            headings.may_be_retirement(column.name)
+            and clues.holds_flags(column)
+            and "retired" not in self.roles
+        ):
+            yield _offer("it marks units that have left service", Option("retired", column.argument))
+
+    def _of_dates(self, column: Column) -> Iterator[Part]:
+        if not column.blank.any():
+            return
+        if self.all_failed:
+            yield "it shows which units failed, add a status column that says so"
+        elif "retired" not in self.roles and "start" in self.roles and (self.living & ~column.blank).any():
+            yield _offer("it dates the units that left service", Option("retired", column.argument))
+
+    def _of_words(self, column: Column) -> Iterator[Part]:
+        if len(column.sample) > 1 and all(headings.is_time_unit(str(cell)) for cell in column.sample):
+            yield "it gives each age's unit, convert the ages to one unit first"
+        elif self.tallied:
+            return
+        elif (row := self._contradicted(column)) is not None:
+            said = f"{spell(column.cells[row])} is that unit's state ({column.name_row(row).lower()})"
+            if meaning(column.cells[row]) == State.RETIRED and self.living[row]:
+                yield _offer(said, Option("retired", column.argument))
+            else:
+                yield f"{said}, write it in a status column"
+        elif self.all_failed and headings.may_be_mode(column.name):
+            yield _offer(
+                "every unit failed, as was assumed, and it names the modes", Option("mode", column.argument)
+            )
+            yield _offer("only some of its values are failures", Option("failed"), " with those")
+        elif self.all_failed and not column.varied and not headings.is_note(column.name):
+            serials = len(column.sample) == self.size and all(
+                any(map(str.isdigit, str(c))) for c in column.sample
+            )
+            if len(column.distinct) > 1 and not serials:
+                yield self._as_status(column)
+        else:
+            yield from self._of_codes(column) if clues.holds_flags(column) else ()
+        if any(map(is_numeric, column.sample)) and 2 * sum(map(is_numeric, column.sample)) > len(
+            column.sample
+        ):
+            yield "it holds counts or ages, correct its cells that are not numbers"
+
+    def _contradicted(self, column: Column) -> int | None:
+        """The first row whose words deny the state that was read."""
+        wrong = self.failed & column.cells.matching(_SAYS_NOT_FAILED)
+        if not column.varied:
+            # A single letter could be anything.
+            said = column.convert(
+                lambda cell: -1 if (state := meaning(cell)) is None or len(str(cell)) < 2 else state
+            )
+            failure = np.isin(said, (State.FAILED, State.FAILED_BEFORE, State.FAILED_BETWEEN))
+            wrong |= self.failed & (said == State.RUNNING)
+            wrong |= self.living & (failure | (said == State.RETIRED))
+            wrong |= self.failed & (said == State.RETIRED) & self.all_failed
+        return int(wrong.argmax()) if wrong.any() else None
+
+    def _as_status(self, column: Column) -> Part:
+        return _offer(
+            "it tells which units failed, where all were taken to have",
+            Option("status", column.argument),
+            " and ",
+            Option("failed"),
+        )

@@ -1,0 +1,141 @@
+"""The headings of a chart's columns as periods: dates, months, quarters, weeks or plain numbers."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
+
+from lifecast.reading import headings
+from lifecast.reading.dates import to_moment
+from lifecast.reading.languages import fold, in_english
+from lifecast.reading.months import month_number
+
+_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+_AGE_WORDS = {"m", "w", "q", "p", "y", "d", "mis", "period", "quarter", "year", "in", "service", "of"}
+_YEARS = range(1950, 2200)
+
+
+@dataclass(frozen=True)
+class Periods:
+    """``ages`` are the headings' own numbers if they have any. ``now`` is the day after the last period."""
+
+    ages: tuple[float, ...] = ()
+    unit: str = ""
+    now: str = ""
+    even: bool = True
+
+
+def read(names: Sequence[str], dayfirst: bool | None = None) -> Periods | None:
+    """``None`` unless there are two headings or more, which name periods in their order."""
+    if len(names) < 2:
+        return None
+    for reader in (_months, _quarters, _weeks, _years, lambda names: _dates(names, dayfirst), _numbered):
+        with suppress(ValueError, OverflowError):  # a number that no date has
+            if periods := reader(names):
+                return periods
+    return None
+
+
+def _tokens(name: str) -> list[str]:
+    return re.findall(r"\d+|[a-z]+", fold(name))
+
+
+def _year(digits: str) -> int:
+    return int(digits) + 2000 * (len(digits) == 2)
+
+
+def _in_months(months: Sequence[int], unit: str | None = None, dated: bool = True) -> Periods | None:
+    """From each period's first month, counted from January of the year 0."""
+    steps = {after - before if dated else (after - before) % 12 for before, after in pairwise(months)}
+    if min(steps) <= 0:
+        return None
+    unit = unit or {3: "quarter", 12: "year"}.get(min(steps), "month")
+    year, month = divmod(months[-1] + _MONTHS_IN[unit], 12)
+    now = date(year, month + 1, 1).isoformat() if dated else ""
+    return Periods(unit=unit, now=now, even=steps == {_MONTHS_IN[unit]})
+
+
+def _each(names: Sequence[str], parse: Callable[[list[str]], int | None]) -> list[int] | None:
+    parsed = [parse(_tokens(name)) for name in names]
+    return None if None in parsed else [number for number in parsed if number is not None]
+
+
+def _months(names: Sequence[str]) -> Periods | None:
+    def parse(tokens: list[str]) -> int | None:
+        match sorted(tokens, key=lambda token: (token.isdecimal(), len(token))):
+            case [month] if number := month_number(month):
+                return number - 1
+            case [month, year] if year.isdecimal() and (number := month_number(month)):
+                return 12 * _year(year) + number - 1
+            case [month, year] if month.isdecimal() and year.isdecimal() and int(year) in _YEARS:
+                return 12 * int(year) + int(month) - 1 if 1 <= int(month) <= 12 else None
+            case [both] if len(both) == 6 and both.isdecimal():
+                return parse([both[:4], both[4:]])
+        return None
+
+    months = _each(names, parse)
+    return _in_months(months, dated=min(months) >= 12) if months else None
+
+
+def _quarters(names: Sequence[str]) -> Periods | None:
+    def parse(tokens: list[str]) -> int | None:
+        found = re.fullmatch(r"(?:(\d{4}) )?[qt] ([1-4])(?: (\d\d|\d{4}))?", " ".join(tokens))
+        return 12 * _year(year) + 3 * int(found[2]) - 3 if found and (year := found[1] or found[3]) else None
+
+    months = _each(names, parse)
+    return _in_months(months, "quarter") if months else None
+
+
+def _years(names: Sequence[str]) -> Periods | None:
+    if all(name.isdecimal() and int(name) in _YEARS for name in names):
+        return _in_months([12 * int(name) for name in names], "year")
+    return None
+
+
+def _weeks(names: Sequence[str]) -> Periods | None:
+    def parse(tokens: list[str]) -> int | None:
+        found = re.fullmatch(r"(\d{4}) k?w (\d\d?)", " ".join(tokens))
+        return date.fromisocalendar(int(found[1]), int(found[2]), 1).toordinal() if found else None
+
+    days = _each(names, parse)
+    return _in_days([date.fromordinal(day) for day in days]) if days else None
+
+
+def _in_days(days: Sequence[date]) -> Periods | None:
+    steps = {after - before for before, after in pairwise(days)}
+    if min(steps).days >= 28:
+        months = [12 * day.year + day.month - 1 for day in days]
+        if all((day + timedelta(1)).day == 1 for day in days):  # each is the last day of its period
+            months = [month + 1 - (months[1] - months[0]) for month in months]
+        return _in_months(months)
+    if min(steps).days <= 0:
+        return None
+    if unit := {1: "day", 7: "week"}.get(min(steps).days):
+        return Periods(unit=unit, now=(days[-1] + min(steps)).isoformat(), even=len(steps) == 1)
+    return Periods(even=len(steps) == 1)
+
+
+def _dates(names: Sequence[str], dayfirst: bool | None) -> Periods | None:
+    """Of the two orders of day and month, that which gives even periods. If both do, no dates are known."""
+    found = set()
+    for order in (True, False) if dayfirst is None else (dayfirst,):
+        days = [moment.date() for name in names if (moment := to_moment(name, order))]
+        if len(days) == len(names) and (periods := _in_days(days)):
+            found.add(periods)
+    best = {periods for periods in found if periods.even} or found
+    return Periods() if len(best) > 1 else next(iter(best), None)
+
+
+def _numbered(names: Sequence[str]) -> Periods | None:
+    """Such as 1, 2, 3 or Month 3, Month 6. The words must be of time, since x1, x2 are covariates."""
+    parts = [re.fullmatch(r"(\D*)(\d+)(\D*)", name) for name in names]
+    found = [part for part in parts if part]
+    stems = {tuple(word.removesuffix("s") for word in in_english(f"{part[1]} {part[3]}")) for part in found}
+    ages = tuple(float(part[2]) for part in found)
+    if len(found) < len(names) or len(stems) > 1 or any(a >= b for a, b in pairwise(ages)):
+        return None
+    said = in_english(f"{found[0][1]} {found[0][3]}")
+    of_time = all(word in _AGE_WORDS or headings.is_time(word) or headings.is_claims(word) for word in said)
+    return Periods(ages) if of_time else None
