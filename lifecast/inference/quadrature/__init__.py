@@ -8,7 +8,8 @@ ridge that no rectangular grid resolves, so a posterior mean is taken as the ite
 
 with the nodes in v placed afresh for each u. Read the modules in this order:
 
-1. `ridge` finds the range of u that holds the mass, and the mean and spread of v given each u.
+1. `surface` searches p along v, for the mean and spread of v given each u. From these `ridge` finds the
+   range of u that holds the mass. If p levels off far from its peak, `plateau` first sets that part aside.
 2. `grid` maps the unit square onto that region, and lays a trapezoid rule on it.
 3. `nested` averages a function on that grid, estimates the error, and where that is too large
    integrates again with adaptive panels.

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifecast.inference.quadrature.ridge import Ridge, RidgeMap
+from lifecast.inference.quadrature.ridge import RidgeMap
+from lifecast.inference.quadrature.surface import Ridge
 from lifecast.numerics.backend import NUMPY, Array, Theta, as_points, ignore_float_errors, stretch
 
 _DEPTH = 44.0  # log units below the mode at which the grid ends

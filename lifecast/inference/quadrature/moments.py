@@ -8,14 +8,18 @@ import numpy as np
 from lifecast.inference.quadrature.nested import Quadrature
 from lifecast.inference.quadrature.ridge import RidgeMap, map_ridge
 from lifecast.models.log_posterior import LogPosterior
-from lifecast.models.propriety import ImproperPosteriorError
+from lifecast.models.propriety import ImproperPosteriorError, divergence
 from lifecast.numerics.backend import Array, Theta, ignore_float_errors
 
 
 def tilted_ridge_map(log_posterior: LogPosterior, name: str, power: int) -> RidgeMap | None:
-    """The posterior times a power of a parameter, or None if that moment is infinite."""
+    """The posterior times a power of a parameter, or None if that moment is infinite.
+
+    A plateau is left out of a moment only if the posterior itself has one.
+    """
+    flaw = divergence(log_posterior)
     try:
-        return map_ridge(log_posterior.tilted(name, power))
+        return map_ridge(log_posterior.tilted(name, power), may_leave_plateau=flaw is not None)
     except ImproperPosteriorError:
         return None
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from lifecast.inference.quadrature.grid import Axis, inner_axis, outer_axis
-from lifecast.inference.quadrature.ridge import Ridge, RidgeMap
+from lifecast.inference.quadrature.ridge import RidgeMap
+from lifecast.inference.quadrature.surface import Ridge
 from lifecast.numerics.backend import Array, Theta, as_points, ignore_float_errors
 
 _CELLS = 128
