@@ -54,7 +54,8 @@ _NONE_TIMED = Divergence(
     f"No failure was timed, so {_AGE_HARDLY_MATTERS}",
 )
 UNEXPLAINED_PLATEAU = Divergence(
-    "The density levels off away from its peak", "The data cannot quite rule out extreme values of the parameters"
+    "The density levels off away from its peak",
+    "The data cannot quite rule out extreme values of the parameters",
 )
 
 
@@ -112,7 +113,9 @@ def _small_scales(log_posterior: LogPosterior, tails: TailPowers) -> Divergence 
     # A failure at 0 has a density of order 1/scale; a survivor has a chance of order scale^late.
     if at_zero > prior_power + (tails.late * survivors if survivors else 0):
         if not at_zero:
-            return Divergence("The prior grows as the scale shrinks, and too little in the data holds it back")
+            return Divergence(
+                "The prior grows as the scale shrinks, and too little in the data holds it back"
+            )
         growth = "A failure at time 0 makes the likelihood grow without bound as the scale shrinks. "
         return Divergence(Message(growth, ZERO_CURE))
     if survivors or prior_power > at_zero:

@@ -24,14 +24,15 @@ from lifecast.prediction.predictive.answer import Answer
 _FALSE_ALARMS = 2e-5  # per run, in theory; the promise is 1e-3, since the errors are themselves estimates
 _EXACT = Option("method", "exact")
 _TOLERANCES = np.array([1e-6, 1e-6, 1e-6, 1e-5, 1e-5])
+_NOT_THE_MODEL = "That does not test the model."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Check:
-    """The evidence that a result's limits are right.
+    """The evidence that a result's limits were computed rightly. `Result.fit_check` tests the model.
 
     Attributes:
-        passed: Whether the limits can be used.
+        passed: Whether the limits are those of the model.
         reference: "closed form", which checks the likelihood and the sampler; "quadrature", which
             shares the likelihood and checks the sampler; or both, where targets differ.
         table: A row for each target and limit. A sampled run has the columns `sampled`, `analytic`,
@@ -56,11 +57,14 @@ def check_exact(answers: list[Answer]) -> Check:
     table = _table(answers, analytic=[answer.limits for answer in answers], error=errors)
     reference, passed = _reference(answers), bool((errors <= _TOLERANCES).all())
     if passed:
-        message = f"Check passed: by {reference}, with a relative error of at most {errors.max():.0e}."
+        message = (
+            f"The arithmetic passed its check: by {reference}, the relative error is at most "
+            f"{errors.max():.0e}. {_NOT_THE_MODEL}"
+        )
     else:
         label, limit = table.index[int(np.argmax(errors / _TOLERANCES))]
         message = (
-            f"Check failed: {reference} missed its tolerance, with a relative error of up to "
+            f"The arithmetic failed its check: {reference} missed its tolerance, with a relative error of up to "
             f"{errors.max():.0e} in the {limit} of {label}. Trust only that many digits. "
             "A lower level or a more informative prior gives an easier integral."
         )
@@ -97,9 +101,10 @@ def check_sampled(
             " and report it.",
         )
     passing = (
-        f"every limit is within {worst:.1f} Monte Carlo errors of the {route} ({threshold:.1f} allowed)."
+        f"The arithmetic passed its cross-check: every limit is within {worst:.1f} Monte Carlo errors of the "
+        f"{route} ({threshold:.1f} allowed). {_NOT_THE_MODEL}"
     )
-    message = Message("Cross-check failed: ", failure) if failure else f"Cross-check passed: {passing}"
+    message = Message("Cross-check failed: ", failure) if failure else passing
     cautions: list[str] = [
         Message(
             f"Few draws reach the tails of {answer.label} at this level, so its sampled limits are rough.",

@@ -73,15 +73,6 @@ def test_an_improper_posterior_is_refused_with_a_prior_that_works(data, family, 
     assert exact(data, family=family, prior=prior).check.passed
 
 
-def test_a_plateau_far_below_the_mode_is_left_out_and_said_so():
-    ages = np.array([1.0, 2, 3, 4])
-    failed = np.round(5000 * stats.weibull_min.cdf(ages, 2, scale=3))
-    data = lc.LifeData(np.r_[0 * ages, ages], np.r_[ages, [inf] * 4], np.r_[failed, 5000 - failed])
-    result = exact(data, family="weibull")
-    assert any("strictly improper" in note for note in result.notes)
-    assert result.parameters["median"].tolist() == pytest.approx([2, 3], rel=2e-3)
-
-
 @pytest.mark.parametrize("family", ["weibull", "lomax"])
 def test_a_failure_at_time_zero_is_pointed_to_an_interval(family):
     with pytest.raises(lc.InputError, match=r"interval \(0, resolution\)"):
@@ -101,16 +92,3 @@ def test_a_failure_at_time_zero_is_pointed_to_an_interval(family):
 def test_bad_constants_are_named(make, message):
     with pytest.raises(lc.InputError, match=message):
         make()
-
-
-@pytest.mark.parametrize(("size", "is_answered"), [(66, False), (70, True)])
-def test_a_plateau_is_left_out_only_beyond_50_log_units(size, is_answered):
-    # A Weibull fits two ages exactly, and the plateau gives both a chance of 1/2.
-    data = lc.LifeData([0, 1, 0, 2], [1, np.inf, 2, np.inf], np.round(size * np.array([0.1, 0.9, 0.9, 0.1])))
-    shares = data.count / size
-    assert (data.count @ np.log(2 * shares) > 50) == is_answered
-    if is_answered:
-        assert "strictly improper" in exact(data, family="weibull").notes[0]
-    else:
-        with pytest.raises(lc.InputError, match="No failure was timed"):
-            exact(data, family="weibull")

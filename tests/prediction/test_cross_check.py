@@ -40,8 +40,8 @@ def test_the_reference_says_when_it_shares_the_likelihood():
 def test_a_likelihood_that_forgets_the_running_units_fails(method, monkeypatch):
     sound = log_posterior.rows_of
 
-    def forgetful(data):
-        rows = sound(data)
+    def forgetful(*given):
+        rows = sound(*given)
         return {**rows, "running": rows["running"]._replace(weight=0 * rows["running"].weight)}
 
     monkeypatch.setattr(log_posterior, "rows_of", forgetful)

@@ -1,8 +1,8 @@
 """Set aside a plateau: a level stretch of the density that runs on for ever, far from its peak.
 
 A plateau makes the posterior improper however low it lies, and ordinary data have one: pass/fail records, or
-units that all entered late. Its height is measured, whatever its cause, as the greatest on the sides of a very
-large box around the data.
+units that all entered late. Its height is measured, whatever its cause, as the greatest on the sides of a
+very large box around the data.
 """
 
 import math
@@ -21,7 +21,7 @@ _PRECISION = 0.01  # in a height
 _STEEPEST = 1.1  # per unit of log-shape: a steeper side falls faster than the ridge widens, so its mass ends
 
 _Side = Callable[[float], tuple[float, float]]
-"""For a box of a given size, the greatest height on one side, and the log-shape at which it is reached."""
+"""For a box of a given size, the greatest height on one side, and its log-shape."""
 
 
 def above_plateau(log_posterior: LogPosterior) -> Surface | None:
@@ -67,7 +67,9 @@ def _at_scale(surface: Surface, way: int, box: float) -> tuple[float, float]:
     log_scale = np.array([way * box])
     if not surface.is_pair:
         return float(surface.log_density(np.zeros(1), log_scale)[0]), 0.0
-    found = surface.along_outer(lambda outer: surface.log_density(outer, log_scale), _PRECISION, 65, (-16, 16))
+    found = surface.along_outer(
+        lambda outer: surface.log_density(outer, log_scale), _PRECISION, 65, (-16, 16)
+    )
     return float(found.heights.max()), float(found.points.flat[found.heights.argmax()])
 
 

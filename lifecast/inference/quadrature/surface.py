@@ -110,7 +110,7 @@ class Surface:
         )
 
     def summit(self) -> Summit:
-        """The peak of the density itself. Where the ridge widens, that can be far from the bulk of the mass."""
+        """The peak of the density itself, which on a widening ridge can be far from the bulk of the mass."""
         traced: list[Ridge] = []
 
         def profile(outer: Array) -> Array:
@@ -142,9 +142,9 @@ class Surface:
         return centre, width
 
     def _first_guess(self, outer: Array) -> tuple[Array, Array]:
-        """The centre is the scale that puts about the right share of failures before a typical failure time.
+        """The centre is the scale that puts about the right share of failures before a typical one.
 
-        The width is how far that moves when the hazard H there changes by its relative error, 1/sqrt(failures).
+        The width is how far that moves when H there changes by its relative error, 1/sqrt(failures).
         """
         log_posterior = self.log_posterior
         if log_posterior.free[-1] != "scale":
