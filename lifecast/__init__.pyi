@@ -24,7 +24,8 @@ from .models.structures.competing_risks import CompetingRisks
 from .models.structures.defective import Defective
 from .models.structures.regression import Regression
 from .models.structures.threshold import Threshold
-from .prediction.targets.new_units import FutureSample
+from .prediction.targets.new_units import FutureSample, RemainingLife
+from .prediction.targets.population import LifeQuantile, LifeRatio, MeanLife, Reliability
 from .prediction.targets.running_units import FailureCount, NextFailure
 from .prediction.targets.same_test import SameSample, Withdrawn
 from .reading import read
@@ -51,8 +52,11 @@ __all__ = [
     "InputError",
     "Inspections",
     "LifeData",
+    "LifeQuantile",
+    "LifeRatio",
     "LifecastWarning",
     "LogNormal",
+    "MeanLife",
     "MidCensored",
     "MultiplyTypeII",
     "NextFailure",
@@ -62,6 +66,8 @@ __all__ = [
     "Progressive",
     "ProgressiveHybrid",
     "Regression",
+    "Reliability",
+    "RemainingLife",
     "Result",
     "SameSample",
     "Study",

@@ -1,9 +1,9 @@
 """Maximum-likelihood estimates, with confidence intervals."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from lifecast.data.life_data import LifeData
+from lifecast.data.observation import Observation
 from lifecast.data.schemes.base import Scheme
 from lifecast.data.schemes.observe import observe, scheme_of
 from lifecast.errors import InputError
 from lifecast.estimation.information import ExpectedInformation, Point
+from lifecast.estimation.likelihood_region import LikelihoodRegion
 from lifecast.inference.max_likelihood import Maximum, find_maximum
 from lifecast.inference.reference import reference_posterior
 from lifecast.models.families.base import Family
@@ -22,6 +24,10 @@ from lifecast.models.families.catalogue import find_family
 from lifecast.models.parameters import stated_values
 from lifecast.models.propriety import ImproperPosteriorError
 from lifecast.numerics.backend import Array, ignore_float_errors
+from lifecast.prediction.conditional.quantities import Quantity
+from lifecast.prediction.targets.base import Target
+from lifecast.prediction.targets.choice import chosen_targets
+from lifecast.prediction.targets.population import PopulationTarget
 from lifecast.support import summary, validation
 
 _INTERVALS = {
@@ -42,6 +48,7 @@ class MLE:
         log_likelihood: Its maximum, without the constant that counts a scheme's orderings.
         aic: Akaike's criterion, counting the parameters that were fitted.
         notes: What else to know before using the figures.
+        predictions: The same columns, with a row for each target in `predict`.
     """
 
     parameters: pd.DataFrame
@@ -49,6 +56,7 @@ class MLE:
     aic: float
     notes: tuple[str, ...]
     _summary: summary.Summary
+    predictions: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return self._summary.text()
@@ -65,6 +73,8 @@ def fit_mle(
     known: Mapping[str, float] | None = None,
     level: float = 0.95,
     interval: Literal["likelihood", "observed", "expected"] = "likelihood",
+    predict: Target | Iterable[Target] | None = None,
+    bound: Literal["lower", "upper"] | None = None,
 ) -> MLE:
     """Fit a family by maximum likelihood.
 
@@ -77,6 +87,8 @@ def fit_mle(
         interval: "likelihood" for the likelihood ratio; or "observed" or "expected" for Wald limits on the
             parameter's logarithm, from that Fisher information. Pareto's scale is not regular, and always
             gets limits from its pivot.
+        predict: Quantities of the population, such as `LifeQuantile`, `Reliability` and `MeanLife`.
+        bound: "lower" or "upper" adds the one-sided limit at `level`, as `lower_bound` or `upper_bound`.
 
     Raises:
         InputError: If no maximum exists. The message names the limit that the fit runs to.
@@ -86,43 +98,99 @@ def fit_mle(
     >>> fit.parameters["estimate"].round(4).tolist()
     [3.2522, 7.9553]
     """
-    found, level = find_family(family), validation.level(level)
+    described, level = find_family(family), validation.level(level)
     validation.choice(interval, _INTERVALS, "interval")
     if interval == "expected" and isinstance(data, LifeData):
         raise InputError(
             'interval="expected" needs a scheme, and LifeData has none.', 'Pass interval="observed".'
         )
-    observation, known = observe(data, scheme), stated_values(known or {}, found, "known")
+    shares = {"lower": (1 - level) / 2, "upper": (1 + level) / 2}
+    if bound is not None:
+        shares[f"{bound}_bound"] = (
+            level if validation.choice(bound, shares, "bound") == "upper" else 1 - level
+        )
+    observation = observe(data, scheme)
+    found = described.bind(observation.data)
+    known, quantities = stated_values(known or {}, found, "known"), _quantities(predict, observation, found)
     maximum = find_maximum(observation.data, found, known)
     free = maximum.log_posterior.free
-    regular = [name for name in free if not (found.starts_at_scale and name == "scale")]
-    errors = np.linalg.norm(maximum.basis, axis=1)
+    is_regular = not maximum.log_posterior.has_free_threshold
+    regular = [name for name in free if is_regular or name != "scale"]
+    basis = maximum.basis
     if interval == "expected" and regular and (test := scheme_of(observation, scheme)):
-        errors = _expected_errors(maximum, test, len(regular))
-    rows = {name: (value, 0.0, value, value) for name, value in known.items()}
-    z = float(special.ndtri((1 + level) / 2))
-    for index, name in enumerate(regular):
-        centre, error = maximum.theta[index], errors[index]
-        ends = [
-            _ratio_limit(maximum, index, side * z) if interval == "likelihood" else centre + side * z * error
-            for side in (-1, 1)
-        ]
-        with ignore_float_errors():
-            estimate, lower, upper = np.exp([centre, *ends])
-        rows[name] = (estimate, estimate * error, lower, upper)
+        basis = _expected_basis(maximum, test, len(regular))
+    plan = _Plan(maximum, basis, special.ndtri(list(shares.values())), interval == "likelihood")
+
+    rows = {name: [value, 0.0, *[value] * len(shares)] for name, value in known.items()}
+    rows |= {name: _parameter_row(plan, name) for name in regular}
     notes = [*observation.notes, *filter(None, [found.caveat])]
-    if len(regular) < len(free):
-        rows["scale"] = _threshold_row(maximum, level)
+    if not is_regular:
+        rows["scale"] = _threshold_row(maximum, np.array(list(shares.values())), level)
         notes.append("The scale is not a regular parameter, so its se and limits come from its pivot.")
+        plan = plan._replace(by_ratio=True)
+        notes += ["The targets' limits are by the likelihood ratio, which is rough here."] * bool(quantities)
+    columns = ["estimate", "se", *shares]
     table = pd.DataFrame(
-        [rows[name] for name in found.parameters],
-        index=pd.Index(found.parameters, name="parameter"),
-        columns=["estimate", "se", "lower", "upper"],
+        [rows[name] for name in found.parameters], pd.Index(found.parameters, name="parameter"), columns
+    )
+    predictions = pd.DataFrame(
+        [_quantity_row(plan, quantity) for quantity in quantities.values()],
+        pd.Index(list(quantities), name="target"),
+        columns,
+        float,
     )
     facts = {"Data": str(observation.data), "Model": f"{found.name}; log-likelihood {maximum.height:.6g}"}
     title = f"Maximum likelihood, with {100 * level:g}% {_INTERVALS[interval]} limits"
-    printed = summary.Summary(facts, title, table, summary.labelled([], notes))
-    return MLE(table, maximum.height, 2 * len(free) - 2 * maximum.height, tuple(notes), printed)
+    shown = pd.concat([table, predictions]) if quantities else table
+    printed = summary.Summary(facts, title, shown, summary.labelled([], notes))
+    return MLE(table, maximum.height, 2 * len(free) - 2 * maximum.height, tuple(notes), printed, predictions)
+
+
+class _Plan(NamedTuple):
+    """How the limits are to be found."""
+
+    maximum: Maximum
+    basis: Array
+    """Times its own transpose, the covariance of the free parameters."""
+    z: Array
+    """For each limit, how many standard errors it lies above the estimate."""
+    by_ratio: bool
+
+
+def _quantities(predict: Any, observation: Observation, family: Family) -> dict[str, Quantity]:
+    quantities = {}
+    for target in () if predict is None else chosen_targets(predict, observation):
+        if not isinstance(target, PopulationTarget):
+            raise InputError(
+                f"{target} depends on chance as well as on the parameters, so it has no confidence limits.",
+                "Ask for LifeQuantile, Reliability or MeanLife, or pass it to fit_and_predict.",
+            )
+        quantities[repr(target)] = target.of(family)
+    return quantities
+
+
+def _parameter_row(plan: _Plan, name: str) -> list[float]:
+    maximum, index = plan.maximum, plan.maximum.log_posterior.free.index(name)
+    centre, error = maximum.theta[index], np.linalg.norm(plan.basis[index])
+    ends = [_ratio_limit(maximum, index, z) for z in plan.z] if plan.by_ratio else centre + plan.z * error
+    with ignore_float_errors():
+        estimate, *limits = np.exp([centre, *ends])
+    return [estimate, estimate * error, *limits]
+
+
+def _quantity_row(plan: _Plan, quantity: Quantity) -> list[float]:
+    """Wald's limits are on the quantity's position. It has no standard error where that is infinite."""
+    region = LikelihoodRegion(plan.maximum)
+    with ignore_float_errors():
+        centre, error = (
+            region.estimate(quantity.position),
+            region.standard_error(quantity.position, plan.basis),
+        )
+        by_ratio = plan.by_ratio or not math.isfinite(error)
+        ends = [region.limit(quantity.position, z) for z in plan.z] if by_ratio else centre + plan.z * error
+        values = quantity.value_at(np.array([centre, *ends]))
+        _, slopes = quantity.position_of(values)
+        return [values[0], values[0] * error / slopes[0], *values[1:]]
 
 
 def _ratio_limit(maximum: Maximum, index: int, z: float) -> float:
@@ -133,6 +201,8 @@ def _ratio_limit(maximum: Maximum, index: int, z: float) -> float:
         return math.sqrt(2 * min(max(maximum.height - maximum.profile(index, log_value), 0), 1e6)) - abs(z)
 
     inside, step = maximum.theta[index], z * float(np.linalg.norm(maximum.basis[index]))
+    if not z:
+        return float(inside)
     precision = 1e-9 * abs(step)
     while abs(inside) < _LARGEST_LOG:
         outside = float(np.clip(inside + step, -_LARGEST_LOG, _LARGEST_LOG))
@@ -142,7 +212,7 @@ def _ratio_limit(maximum: Maximum, index: int, z: float) -> float:
     return math.copysign(math.inf, z)
 
 
-def _expected_errors(maximum: Maximum, scheme: Scheme, regular: int) -> Array:
+def _expected_basis(maximum: Maximum, scheme: Scheme, regular: int) -> Array:
     log_posterior = maximum.log_posterior
     covariance = (maximum.basis @ maximum.basis.T)[:regular, :regular]
     directions = _STEP * np.linalg.cholesky(covariance)
@@ -152,10 +222,12 @@ def _expected_errors(maximum: Maximum, scheme: Scheme, regular: int) -> Array:
     )
     point = Point(log_posterior.family, log_posterior.complete(*maximum.theta), steps)
     information = scheme.expected_information(ExpectedInformation(scheme.units, point))
-    return np.sqrt(np.diag(directions @ np.linalg.inv(information) @ directions.T))
+    return np.pad(
+        directions @ np.linalg.cholesky(np.linalg.inv(information)), (0, len(maximum.theta) - regular)
+    )
 
 
-def _threshold_row(maximum: Maximum, level: float) -> tuple[float, float, float, float]:
+def _threshold_row(maximum: Maximum, shares: Array, level: float) -> list[float]:
     """Pareto's scale. Under a flat prior its posterior is the distribution of the pivot.
 
     The limits are therefore exact confidence limits for every scheme defined by ranks or removals.
@@ -167,7 +239,8 @@ def _threshold_row(maximum: Maximum, level: float) -> tuple[float, float, float,
     try:
         pivot = reference_posterior(log_posterior)
     except ImproperPosteriorError:
-        return estimate, math.inf, 0.0, scale_bound
-    tails = [1 - level] * 2 if at_bound else [(1 - level) / 2, (1 + level) / 2]
-    (lower, upper), _ = pivot.quantiles("scale").solve(special.logit(tails))
-    return estimate, pivot.mean_and_sd("scale")[1], lower, scale_bound if at_bound else upper
+        return [estimate, math.inf, *np.where(shares < 0.5, 0.0, scale_bound)]
+    if at_bound:  # the interval ends at the estimate, so all that it leaves out lies below
+        shares = np.r_[1 - level, 1 - level, shares[2:]]
+    (lower, upper, *bound), _ = pivot.quantiles("scale").solve(special.logit(shares))
+    return [estimate, pivot.mean_and_sd("scale")[1], lower, scale_bound if at_bound else upper, *bound]

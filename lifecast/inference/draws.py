@@ -53,6 +53,10 @@ class Draws(Posterior):
         averages = weighted_sums(integrand, queries, list(points), (stays / stays.sum())[:, None])[..., 0]
         return averages, np.zeros_like(averages)
 
+    def weighted_points(self) -> tuple[Theta, Array]:
+        points, stays = self._distinct
+        return list(points), stays.astype(float)
+
     def series(self, integrand: Integrand, queries: Array) -> Array:
         """The first function's value at every draw, by query, chain and draw."""
         points, stays = self._distinct

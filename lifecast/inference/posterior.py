@@ -1,11 +1,13 @@
 """A posterior is something to average over."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import ClassVar, Protocol
 
 import numpy as np
 
 from lifecast.numerics.backend import Array, Theta, ignore_float_errors
+from lifecast.numerics.smooth_cdf import SmoothCdf
 
 _BLOCK = 65_536  # queries times points evaluated at once
 
@@ -23,12 +25,28 @@ class Integrand(Protocol):
         """The absolute error that these averages, indexed by function and query, can bear."""
 
 
+class Distribution(Protocol):
+    """The posterior distribution of one function of the parameters."""
+
+    @property
+    def range(self) -> tuple[float, float]:
+        """Its least and greatest value, where the mass runs right up to them. Otherwise they are infinite."""
+
+    def evaluate(self, levels: Array, units: Array) -> tuple[Array, Array]:
+        """The CDF, the survival function and the density, by function and level, and the error of each.
+
+        `units` are the changes in each level against which the error of a quantile is judged.
+        """
+
+
 class Posterior(ABC):
     name: ClassVar[str]
     """What a check calls it."""
     precision: ClassVar[float] = 1e-7
     """How finely it is worth placing a shortest interval."""
     is_sampled: ClassVar[bool] = False
+    replicates: ClassVar[int] = 1
+    """Its weighted points come in this many equal, independent blocks, whose spread measures their error."""
 
     @abstractmethod
     def average(self, integrand: Integrand, queries: Array) -> tuple[Array, Array]:
@@ -41,6 +59,17 @@ class Posterior(ABC):
     @abstractmethod
     def typical(self) -> Theta:
         """A few fixed points spread over the posterior, from which a search can start."""
+
+    @abstractmethod
+    def weighted_points(self) -> tuple[Theta, Array]:
+        """The points that stand for it, as a flat array for each parameter, and weights in any scale."""
+
+    def marginal(self, function: Callable[[Theta], Array], breakpoints: Array) -> Distribution:
+        """The distribution of a function, which may have corners at the log-scales `breakpoints`."""
+        theta, weights = self.weighted_points()
+        blocks = np.arange(len(weights)) * self.replicates // len(weights)
+        with ignore_float_errors():
+            return SmoothCdf(function(theta), weights, blocks)
 
 
 TYPICAL_POINTS = 64

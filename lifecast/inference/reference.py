@@ -1,12 +1,14 @@
 """The posterior found with no sampler. It is the exact answer, and the check on a sampled one."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from lifecast.errors import InputError
-from lifecast.inference.posterior import TYPICAL_POINTS, Integrand, Posterior, weighted_sums
+from lifecast.inference.posterior import TYPICAL_POINTS, Distribution, Integrand, Posterior, weighted_sums
+from lifecast.inference.quadrature.cuts import CutMarginal
 from lifecast.inference.quadrature.marginals import marginal_quantiles
 from lifecast.inference.quadrature.moments import mean_and_sd, tilted_ridge_map
 from lifecast.inference.quadrature.nested import Quadrature
@@ -14,8 +16,9 @@ from lifecast.inference.quadrature.ridge import map_ridge
 from lifecast.inference.reparameterisation import RidgeTransform
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.models.model_data import Transform
-from lifecast.numerics.backend import Array, Theta, as_points
+from lifecast.numerics.backend import Array, Theta, as_points, ignore_float_errors
 from lifecast.numerics.inverse_cdf import Quantiles
+from lifecast.numerics.smooth_cdf import SmoothCdf, is_constant
 
 
 def reference_posterior(log_posterior: LogPosterior) -> "Reference":
@@ -68,6 +71,13 @@ class _ByQuadrature(Quadrature, Reference):
     def transform(self) -> Transform:
         return RidgeTransform.of(self.ridge_map)
 
+    def marginal(self, function: Callable[[Theta], Array], breakpoints: Array) -> Distribution:
+        with ignore_float_errors():
+            values = function(self.grid().theta)
+        if is_constant(values):
+            return SmoothCdf(values[:1], np.ones(1))
+        return CutMarginal(self, function, breakpoints)
+
     def quantiles(self, name: str) -> Quantiles:
         return marginal_quantiles(self, name)
 
@@ -95,6 +105,9 @@ class PointMass(Reference):
 
     def typical(self) -> Theta:
         return [np.repeat(values, TYPICAL_POINTS) for values in self._theta]
+
+    def weighted_points(self) -> tuple[Theta, Array]:
+        return self._theta, np.ones(1)
 
     @cached_property
     def log_integral(self) -> float:

@@ -1,15 +1,33 @@
 """Limits as plain sentences."""
 
 import math
+from collections.abc import Sequence
 
 from lifecast.prediction.intervals import Limits
 from lifecast.support.summary import digits_for, figure
 
 
 def time_in_words(subject: str, limits: Limits, level: float) -> str:
-    median, lower, upper = limits[:3]
-    digits = digits_for([median, lower, upper])
-    middle, first, last = (figure(value, digits) for value in (median, lower, upper))
+    digits = digits_for(limits[:3])
+    return _limits_in_words(subject, limits, level, [figure(value, digits) for value in limits[:3]])
+
+
+def share_in_words(subject: str, limits: Limits, level: float) -> str:
+    return _limits_in_words(subject, limits, level, percentages(limits[:3]))
+
+
+def bound_in_words(subject: str, bound: str, value: float, level: float) -> str:
+    """A one-sided bound, which is "lower" or "upper"."""
+    if math.isinf(value):
+        if bound == "upper":
+            return f"The data set no {100 * level:.12g}% upper bound on {subject}."
+        return f"There is {chance_of(level, at_least=True)} that {subject} is beyond any number."
+    side, digits = "at least" if bound == "lower" else "at most", _share_digits([value])
+    return f"There is {chance_of(level)} that {subject} is {side} {figure(value, max(digits, 4))}."
+
+
+def _limits_in_words(subject: str, limits: Limits, level: float, written: Sequence[str]) -> str:
+    (median, lower, upper), (middle, first, last) = limits[:3], written
     if math.isinf(lower):
         return f"The data put {subject} beyond any number that can be computed."
     if lower == upper:
@@ -47,6 +65,27 @@ def the_units(count: int, kind: str = "") -> str:
     return " ".join(filter(None, ["the", "one" if count == 1 else f"{count:,}", kind, "unit"])) + "s" * (
         count > 1
     )
+
+
+def percentages(shares: Sequence[float]) -> list[str]:
+    """With enough digits to tell them from each other, and from 100%."""
+    digits = max(digits_for(shares) - 1, _share_digits(shares))
+    return [f"{100 * share:.{digits}g}%" for share in shares]
+
+
+def _share_digits(shares: Sequence[float]) -> int:
+    """The significant digits that keep two of each share's distance below 1."""
+    needed = [math.ceil(-math.log10(1 - share)) + 1 for share in shares if 0 < share < 1]
+    return min(max([3, *needed]), 15)
+
+
+def estimated_chance(probability: float) -> str:
+    """A chance that was computed, rounded, but never to 0 or to certainty."""
+    if probability > 0.999:
+        return f"more than {chance_of(0.999)}"
+    if probability < 0.001:
+        return f"less than {chance_of(0.001)}"
+    return chance_of(round(probability, 2 if 0.1 <= probability <= 0.9 else 3))
 
 
 def chance_of(probability: float, at_least: bool = False) -> str:

@@ -34,6 +34,12 @@ TARGETS = [
     lc.Withdrawn(1, 2),
     lc.FutureSample(5, 2),
     lc.FutureSample(5, 2, [3, 0]),
+    lc.FutureSample(5, 2, at={"temp_c": 10, "design": "new"}),
+    lc.RemainingLife(900),
+    lc.LifeQuantile(0.1, at={"temp_c": 10.5}),
+    lc.Reliability(1500, survived=1000),
+    lc.MeanLife(),
+    lc.LifeRatio({"design": "new"}, {"design": "old"}, 0.1),
     lc.NextFailure(),
     lc.FailureCount(0.1 + 0.2),
 ]

@@ -143,6 +143,9 @@ class Quadrature(Posterior):
     def _inner_axis(self, outer: Array) -> Axis:
         return inner_axis(self.ridge_map, self.ridge_map.ridge_at(outer, self.grid().ridge))
 
+    def weighted_points(self) -> tuple[Theta, Array]:
+        return self.grid().theta, self.grid().weights[:, 0]
+
     def typical(self) -> Theta:
         """A systematic sample of the nodes, by their weights."""
         grid = self.grid()

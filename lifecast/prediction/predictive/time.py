@@ -3,23 +3,28 @@
 import math
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lifecast.errors import LifecastWarning
-from lifecast.numerics.backend import Array, ignore_float_errors
+from lifecast.inference.posterior import Posterior
+from lifecast.numerics.backend import Array, Theta, ignore_float_errors
 from lifecast.numerics.inverse_cdf import Quantiles
-from lifecast.prediction.conditional.base import ConditionalTime
+from lifecast.prediction.conditional.base import NEGLIGIBLE, ConditionalTime
 from lifecast.prediction.intervals import Limits, find_limits, shortest_interval
 from lifecast.prediction.predictive.base import Component, Predictive
 from lifecast.prediction.predictive.means import finite_mean, tail_power
+from lifecast.prediction.words import estimated_chance
 
 BEYOND_FLOATING_POINT = (
     "lies beyond the range of floating point and is given as inf. The data say too little about the tail: "
     "lower the level, or pass a prior for the shape."
 )
+_LARGEST = 1e308
 
 
 class PredictiveTime(Predictive[ConditionalTime]):
@@ -33,15 +38,40 @@ class PredictiveTime(Predictive[ConditionalTime]):
         lows, highs = zip(*(component.conditional.support for component in self._weighty), strict=True)
         return min(lows), max(highs)
 
+    @cached_property
+    def never(self) -> float:
+        """The probability that the failure never comes, as where only a fraction of units can fail."""
+        return float(
+            self._mixed([_never(conditional, posterior) for _, conditional, posterior in self._weighty])
+        )
+
+    @property
+    def when_infinite(self) -> str:
+        """What an infinite value means, as a clause."""
+        return "the failure never comes"
+
+    def why_infinite(self, label: str) -> str:
+        return self._why_infinite(f"A limit of {label}")
+
+    def _why_infinite(self, limit: str) -> str:
+        beyond = float(self.sf(_LARGEST))
+        if self.never > beyond / 2:
+            return f"{limit} is inf, since there is {estimated_chance(self.never)} that {self.when_infinite}."
+        return f"{limit} {BEYOND_FLOATING_POINT}"
+
+    def _warn_if_infinite(self, time: float) -> None:
+        if math.isinf(time):
+            warnings.warn(self._why_infinite("A limit"), LifecastWarning, stacklevel=4)
+
     def pdf(self, x: ArrayLike) -> Any:
         """The density."""
         return self.curve_at(np.asarray(x, float))[2][()]
 
     @property
     def _is_certain(self) -> bool:
-        """The failure lies in a gap whose two ends tie."""
+        """The failure lies in a gap whose two ends tie, or nothing unknown bears on the value."""
         low, high = self.support()
-        return high < math.inf and high - low <= 16 * np.spacing(high)
+        return low == high or (high < math.inf and high - low <= 16 * np.spacing(high))
 
     @property
     def route(self) -> str:
@@ -59,6 +89,8 @@ class PredictiveTime(Predictive[ConditionalTime]):
         low, high = self.support()
         values = np.array([x >= high, x < high, np.zeros(x.shape)], float)
         values[:, np.isnan(x)] = np.nan
+        if high == math.inf and (endless := x == high).any():
+            values[0, endless], values[1, endless] = 1 - self.never, self.never
         inside = (x >= low) & (x <= high) & np.isfinite(x) & (not self._is_certain)
         if inside.any():
             # The density at an edge is its limit from inside.
@@ -76,14 +108,14 @@ class PredictiveTime(Predictive[ConditionalTime]):
         inside = np.isfinite(log_odds) & (not self._is_certain)
         if inside.any():
             times[inside], _ = self.search().solve(log_odds[inside])
-            _warn_if_infinite(times[inside].max())
+            self._warn_if_infinite(times[inside].max())
         return times
 
     def shortest(self, level: float) -> tuple[float, float]:
         if self._is_certain:
             return self.support()
         lower, upper = shortest_interval(self.search(), level, self.precision)
-        _warn_if_infinite(upper)
+        self._warn_if_infinite(upper)
         return lower, upper
 
     def mean_up_to(self, horizon: float) -> float:
@@ -91,8 +123,11 @@ class PredictiveTime(Predictive[ConditionalTime]):
         if self._is_certain or horizon <= low:
             return min(low, horizon)
         unbounded = min(horizon, high) == math.inf
-        power = min(tail_power(each.conditional) for each in self.components) if unbounded else math.inf
+        power = math.inf if not unbounded else 0.0 if self.never else self._tail_power()
         return math.inf if power <= 1 else finite_mean(self._curve, self.search(), horizon, power)
+
+    def _tail_power(self) -> float:
+        return min(tail_power(each.conditional) for each in self.components)
 
     def limits(self, level: float) -> Limits:
         if self._is_certain:
@@ -102,7 +137,7 @@ class PredictiveTime(Predictive[ConditionalTime]):
     def testable(self, limits: Array) -> tuple[NDArray[np.bool_], Array]:
         low, high = self.support()
         inside = (limits > low) & ((limits < high) | math.isinf(high)) & (not self._is_certain)
-        return inside, limits[inside].clip(max=1e308)
+        return inside, limits[inside].clip(max=_LARGEST)
 
     def relative_errors(self, limits: Array) -> Array:
         errors = np.where(np.isnan(limits), np.inf, 0)
@@ -116,6 +151,26 @@ class PredictiveTime(Predictive[ConditionalTime]):
         return errors
 
 
-def _warn_if_infinite(time: float) -> None:
-    if math.isinf(time):
-        warnings.warn(f"A limit {BEYOND_FLOATING_POINT}", LifecastWarning, stacklevel=4)
+def _never(conditional: ConditionalTime, posterior: Posterior) -> float:
+    with ignore_float_errors():
+        all_fail = np.isinf(conditional.log_posterior.family.total_hazard(posterior.typical())).all()
+    if all_fail or conditional.support[1] < math.inf:
+        return 0.0
+    averages, _ = posterior.average(_Survival(conditional), np.array([math.inf]))
+    return float(averages[0, 0])
+
+
+@dataclass(frozen=True)
+class _Survival:
+    """The `Integrand` that is a conditional's survival function alone."""
+
+    conditional: ConditionalTime
+
+    def evaluate(self, theta: Theta, queries: Array) -> Array:
+        return self.conditional.evaluate(theta, queries)[1:2]
+
+    def breakpoints(self, query: float) -> Array:
+        return np.empty(0)
+
+    def tolerance(self, averages: Array, queries: Array) -> Array:
+        return 1e-7 * averages + NEGLIGIBLE
