@@ -13,7 +13,7 @@ from lifecast.support import validation
 COLUMNS = ("lower", "upper", "count", "entry", "retired", "mode")
 TABLES = ("covariates", "pooled")
 """What a row holds: one value in each column, and one in each column of each table."""
-REMARKS = ("source", "label", "warnings", "calendar")
+REMARKS = ("source", "file", "label", "warnings", "calendar")
 """What holds for all the rows. These three lists name every attribute of `LifeData`, and every argument."""
 IN_DAYS = "durations are read in days"
 _ALWAYS_SHOWN = COLUMNS[:4]
@@ -47,6 +47,7 @@ class LifeData:
         warnings: Doubts about the rows, which every result repeats.
         calendar: Where the record lies in real time, which `lifecast.read` finds from dates.
         source: A remark on where the rows came from, printed with them.
+        file: The name of the file that they were read from, without its folder. The report shows it.
         label: What the ages measure, such as "Hours". It labels the axes of plots.
 
     >>> LifeData(lower=[5, 8, 0], upper=[5, float("inf"), 3], count=[1, 40, 2])
@@ -62,6 +63,7 @@ class LifeData:
     covariates: dict[str, NDArray[Any]]
     pooled: dict[str, NDArray[Any]]
     source: str
+    file: str
     label: str
     warnings: tuple[str, ...]
     calendar: Calendar | None
@@ -78,11 +80,13 @@ class LifeData:
         mode: ArrayLike | None = None,
         pooled: Any = None,
         source: str = "",
+        file: str = "",
         label: str = "",
         warnings: Iterable[str] = (),
         calendar: Calendar | None = None,
     ) -> None:
-        self.source, self.label, self.calendar = source, label, calendar and Calendar(*calendar)
+        self.source, self.file, self.label = source, file, label
+        self.calendar = calendar and Calendar(*calendar)
         self.warnings = (warnings,) if isinstance(warnings, str) else tuple(warnings)
         if any(map(validation.holds_durations, (lower, upper, entry))):
             self.source, self.label = "; ".join(filter(None, [source, IN_DAYS])), label or "days"

@@ -8,7 +8,7 @@ from lifecast.reading.rows import Reading
 from lifecast.reading.table import Table, listing
 
 
-def assemble(reading: Reading, table: Table, request: Request) -> LifeData:
+def assemble(reading: Reading, table: Table, request: Request, file: str) -> LifeData:
     rows, roles, mode = reading.rows, reading.roles, request.roles.get("mode")
     used = [*roles.values(), *reading.also_used, *request.covariates.values()]
     unused = [column for column in table.columns if column not in used]
@@ -37,6 +37,7 @@ def assemble(reading: Reading, table: Table, request: Request) -> LifeData:
         mode=read_modes(mode, rows) if mode else None,
         pooled={column.name or str(column): values for column, values in pooled.items()},
         source="; ".join(account),
+        file=file,
         label=reading.label,
         warnings=[*table.warnings, *reading.warnings, *find_doubts(unexplained, reading, request)],
         calendar=reading.calendar,

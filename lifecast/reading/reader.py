@@ -11,7 +11,7 @@ from lifecast.reading import lists, nevada, options
 from lifecast.reading.assembly import assemble
 from lifecast.reading.cells import is_date, to_cell
 from lifecast.reading.request import Request, choose_columns, choose_several
-from lifecast.reading.sources import load_table
+from lifecast.reading.sources import file_name, load_table
 from lifecast.reading.units import read_units
 
 if TYPE_CHECKING:
@@ -135,7 +135,7 @@ def read(
     )
     chart = nevada.find_chart(table, request)
     reading = nevada.read_chart(chart, table, request) if chart else read_units(table, request)
-    data = assemble(reading, table, request)
+    data = assemble(reading, table, request, file_name(source))
     if echo:
         print(data, *(f"Warning: {warning}" for warning in data.warnings), sep="\n", file=sys.stderr)
     return data

@@ -1,5 +1,6 @@
 """From a path, a buffer or a DataFrame to a table. The content tells the format, not the extension."""
 
+import io
 import os
 from pathlib import Path
 from typing import IO, Any
@@ -43,6 +44,14 @@ def load_table(
     table = read_text(tidy(text), separator, header, decimal)
     table.notes += notes
     return table
+
+
+def file_name(source: Any) -> str:
+    """Without its folder, since reports are passed on. Empty for a frame, a buffer or standard input."""
+    path = source.name if isinstance(source, io.IOBase) and hasattr(source, "name") else source
+    if not isinstance(path, str | os.PathLike) or path == "<stdin>":
+        return ""
+    return Path(path).name.encode(errors="replace").decode()  # a name need not be valid Unicode
 
 
 def _read_path(path: Path) -> str | bytes:
