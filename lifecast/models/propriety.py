@@ -113,9 +113,7 @@ def _small_scales(log_posterior: LogPosterior, tails: TailPowers) -> Divergence 
     # A failure at 0 has a density of order 1/scale; a survivor has a chance of order scale^late.
     if at_zero > prior_power + (tails.late * survivors if survivors else 0):
         if not at_zero:
-            return Divergence(
-                "The prior grows as the scale shrinks, and too little in the data holds it back"
-            )
+            return Divergence("The prior grows as the scale shrinks, and the data do not hold it back")
         growth = "A failure at time 0 makes the likelihood grow without bound as the scale shrinks. "
         return Divergence(Message(growth, ZERO_CURE))
     if survivors or prior_power > at_zero:
@@ -186,6 +184,7 @@ def _weibayes(log_posterior: LogPosterior) -> tuple[str | PriorExample, ...]:
         return ()
     if not tails.early < tails.late == math.inf:
         return ()
-    parts = {**log_posterior.prior.known, "scale": ("Power", -tails.early)}
-    example = PriorExample(log_posterior.family.name, parts)
-    return "The classical Weibayes bound comes from ", example, " and assumes nothing more. "
+    example = PriorExample(
+        log_posterior.family.name, {**log_posterior.prior.known, "scale": ("Power", -tails.early)}
+    )
+    return "For the classical Weibayes bound, pass ", example, " and read only its lower limits. "

@@ -64,8 +64,8 @@ def check_exact(answers: list[Answer]) -> Check:
     else:
         label, limit = table.index[int(np.argmax(errors / _TOLERANCES))]
         message = (
-            f"The arithmetic failed its check: {reference} missed its tolerance, with a relative error of up to "
-            f"{errors.max():.0e} in the {limit} of {label}. Trust only that many digits. "
+            f"The arithmetic failed its check: {reference} missed its tolerance, with a relative error of "
+            f"up to {errors.max():.0e} in the {limit} of {label}. Trust only that many digits. "
             "A lower level or a more informative prior gives an easier integral."
         )
     return Check(passed, reference, table, message)
