@@ -4,7 +4,6 @@ Each problem carries a basis in which its curvature is about 1, so the same smal
 of any width.
 """
 
-import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -32,8 +31,11 @@ class Peaks(NamedTuple):
     """False where the search ran away. `points` then says in which direction."""
 
 
-def maximise(objective: Objective, start: Array, basis: Array) -> Peaks:
-    """`start` is by problem and coordinate. The columns of `basis` are steps of about a standard error."""
+def maximise(objective: Objective, start: Array, basis: Array, tolerance: float = 1e-4) -> Peaks:
+    """`start` is by problem and coordinate. The columns of `basis` are steps of about a standard error.
+
+    A search ends after two steps shorter than `tolerance` standard errors.
+    """
     problems, size = start.shape
     points, rows = start.copy(), np.arange(problems)
     bases = np.broadcast_to(basis, (problems, size, size)).copy()
@@ -54,7 +56,7 @@ def maximise(objective: Objective, start: Array, basis: Array) -> Peaks:
             move = np.einsum("pij,pj->pi", bases[rows], step / np.maximum(length / 30, 1)[:, None])
             trials = points[rows] + _FRACTIONS[:, None, None] * move
             values = objective(rows, trials)
-        near = (length < 1e-4 + 10 * noise / spacing) & (sizes > 0.05).all(axis=1)
+        near = (length < tolerance + 10 * noise / spacing) & (sizes > 0.05).all(axis=1)
         best = np.where(near, 0, values.argmax(axis=0)), np.arange(len(rows))
         points[rows], heights[rows], calm[rows] = trials[best], values[best], (calm[rows] + 1) * near
         rows = rows[(calm[rows] < 2) & (np.abs(bases[rows]).max(axis=(1, 2)) < _FLAT)]
@@ -66,13 +68,16 @@ def maximise(objective: Objective, start: Array, basis: Array) -> Peaks:
 def _derivatives(
     objective: Objective, rows: Index, points: Array, bases: Array, spacing: Array
 ) -> tuple[Array, Array]:
-    """The gradient and second derivatives in each basis, from a quadratic through a cube of points."""
+    """The gradient and second derivatives in each basis, by differences along the axes and diagonals."""
     size = points.shape[1]
-    cube = np.array(list(itertools.product([-1.0, 0.0, 1.0], repeat=size)))
-    values = objective(rows, points + np.einsum("pij,tj,p->tpi", bases, cube, spacing))
-    values = np.nan_to_num(values - values[len(cube) // 2], nan=0, posinf=0, neginf=-1e3)
-    products = (cube[:, :, None] * cube[:, None]).reshape(len(cube), -1) / 2
-    fitted = (np.linalg.pinv(np.hstack([cube, products])) @ values).T
-    return fitted[:, :size] / spacing[:, None], fitted[:, size:].reshape(-1, size, size) / spacing[
-        :, None, None
-    ] ** 2
+    axes, (first, second) = np.eye(size), np.triu_indices(size, 1)
+    steps = np.vstack([axes, axes[first] + axes[second]])
+    steps = np.vstack([np.zeros(size), steps, -steps])
+    values = objective(
+        rows, points + (steps @ bases.transpose(0, 2, 1)).transpose(1, 0, 2) * spacing[:, None]
+    )
+    ahead, behind = np.split(np.nan_to_num(values[1:] - values[0], nan=0, posinf=0, neginf=-1e3), 2)
+    bends, curvature = (ahead + behind) / spacing**2, np.empty((size, size, len(rows)))
+    curvature[range(size), range(size)] = bends[:size]
+    curvature[first, second] = curvature[second, first] = (bends[size:] - bends[first] - bends[second]) / 2
+    return ((ahead - behind)[:size] / (2 * spacing)).T, curvature.T
