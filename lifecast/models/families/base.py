@@ -222,6 +222,10 @@ class Family(Model):
         """One mode acting alone. It takes the same theta."""
         raise self._no_modes(mode)
 
+    def alone(self, mode: str) -> "Family":
+        """One mode's own family. It takes only that mode's parameters, named without the prefix."""
+        raise self._no_modes(mode)
+
     def without(self, mode: str) -> "Family":
         """The other modes. It takes the same theta."""
         raise self._no_modes(mode)

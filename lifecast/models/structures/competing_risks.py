@@ -177,6 +177,9 @@ class Competing(Family):
     def only(self, mode: str) -> Family:
         return Competing(self.families, (validation.choice(mode, self.modes, "mode"),), self._is_shared)
 
+    def alone(self, mode: str) -> Family:
+        return self.families[validation.choice(mode, self.modes, "mode")]
+
     def without(self, mode: str) -> Family:
         validation.choice(mode, self.modes, "mode")
         if len(self.modes) == 1:
