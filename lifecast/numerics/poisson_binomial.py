@@ -1,98 +1,233 @@
-"""The distribution of a sum of binomial counts, at many points of the posterior at once.
+"""The distribution of a sum of independent counts, at many points of the posterior at once.
 
-It is found from the characteristic function at half-integer frequencies (Davies, 1973). Bernstein's
-inequality sets their spacing, so no more than about 50 are needed however large the counts, and the
-error of each probability is that of rounding, about 1e-15.
+It is found from the characteristic function at half-integer frequencies (Davies, 1973). How far the sum can
+stray from its mean sets their spacing, so no more than about 50 are needed however large the counts, and the
+error of each probability is that of rounding, about 1e-14. Points of like spread share their frequencies,
+which makes most of the work a product of matrices.
 """
 
 import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lifecast.numerics.backend import Array
+from lifecast.numerics.backend import Array, Index, ignore_float_errors
 
-_DEPTH = 37.0  # exp(-37) is below rounding
-_SERIES_RATIO = 0.15  # log(1 + p z) is summed as a power series where |p z| is below this
-_BLOCK = 4096
+Complex = NDArray[np.complex128]
 
-
-def _reach(variance: Array) -> Array:
-    """The count lies within this distance of its mean, but for a chance below rounding."""
-    return _DEPTH / 3 + np.sqrt(_DEPTH**2 / 9 + 2 * _DEPTH * variance)
-
-
-def within_reach(chances: Array, sizes: Array, count: Array) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """At which points the sum could equal this count, and at which its mean is below it."""
-    mean = chances @ sizes
-    return np.abs(mean - count) <= _reach(mean - chances**2 @ sizes + 1e-6), mean < count
+_DEPTH = 34.0  # exp(-34) is about rounding
+_BAND = 1.5  # points share frequencies while their periods are within this factor
+_ORDERS = np.array([4, 6, 8, 11, 14, 18, 23, 30, 40])  # at which the series for log(1 + p z) may stop
+_SMALL_CHANCE = 0.2  # the longest series serves up to here, at any frequency
+_TILTS = np.geomspace(1e-4, 10, 11)
+_BLOCK = 2048
 
 
-class BinomialSum:
-    def __init__(self, chances: Array, sizes: Array, growth: Array | None = None) -> None:
-        """`chances` is indexed by point and group. `growth` is their derivative, if `decline` is wanted."""
-        self.mean, variance = chances @ sizes, (chances * (1 - chances)) @ sizes
-        self.reach = _reach(variance)
-        period = 2 * np.ceil(np.minimum(self.reach + 1, (round(sizes.sum()) + 1) / 2))
-        # The characteristic function is at most exp(-variance * (1 - cos w)).
-        highest = np.arccos(np.maximum(1 - _DEPTH / np.maximum(variance, 1), -1))
-        terms = math.ceil((highest * period / (2 * np.pi)).max(initial=1) - 1e-9)
-        self._period = np.maximum(period, 2 * terms)
-        angles = 2 * np.pi * (np.arange(terms)[:, None] + 0.5) / self._period
-        logs, slopes = _log_characteristic(np.expm1(1j * angles), chances, sizes, growth)
-        self._for_pmf = np.exp(logs) * 2 / self._period
-        self._for_cdf = self._for_pmf * np.exp(-0.5j * angles) / (2 * np.sin(angles / 2))
-        self._for_decline = self._for_cdf * slopes
+class _Band(NamedTuple):
+    points: Index
+    period: int
+    spectra: Complex
+    """By point and frequency: the characteristic function, and after it its derivative, if there is one."""
 
-    def cdf(self, counts: Array) -> Array:
-        """P(N <= count). `counts` broadcasts against the points."""
-        return np.where(
-            self._near(counts), 0.5 - self._sum(self._for_cdf, counts).imag, counts > self.mean
-        ).clip(0, 1)
 
-    def pmf(self, counts: Array) -> Array:
-        return np.where(self._near(counts), self._sum(self._for_pmf, counts).real, 0).clip(0, 1)
+class IndependentSum(ABC):
+    """A count at each point, which lies within `reach` of its `mean` but for a chance below rounding."""
 
-    def decline(self, counts: Array) -> Array:
-        """Minus the derivative of the CDF, as the chances grow."""
-        return np.where(self._near(counts), self._sum(self._for_decline, counts).imag, 0).clip(0)
+    mean: Array
+    variance: Array
+    reach: Array
+    _chances: Array
+    _most: float
+
+    @abstractmethod
+    def _spectra(self, points: Index, period: int) -> Complex: ...
+
+    def at(self, counts: Array) -> Array:
+        """The CDF and the probability, by count and point."""
+        values = np.zeros((2, len(counts), len(self.mean)))
+        near = self._near(counts[:, None])
+        for points, period, spectra in self._bands(near):
+            kernels = _kernels(counts, period, spectra.shape[-1])
+            values[:, :, points] = kernels.view(float) @ spectra[0].view(float).T
+        cdf, pmf = values
+        cdf += 0.5
+        np.copyto(cdf, counts[:, None] > self.mean, where=~near)
+        pmf *= near
+        return values.clip(0, 1, out=values)
+
+    def cdf_each(self, counts: Array) -> Array:
+        """The CDF at a count for each point."""
+        near, cdf = self._near(counts), np.zeros(len(counts))
+        for points, period, spectra in self._bands(near[None]):
+            distinct, which = np.unique(counts[points], return_inverse=True)
+            kernels = _kernels(distinct, period, spectra.shape[-1])[0, which]
+            cdf[points] = 0.5 + np.einsum("pf,pf->p", kernels.view(float), spectra[0].view(float))
+        return np.where(near, cdf.clip(0, 1), counts > self.mean)
+
+    def settled(self) -> "IndependentSum":
+        """The same, with every point worked out, and nothing kept for each group."""
+        self._bands(np.ones((1, len(self.mean)), bool))
+        del self._chances
+        return self
 
     def _near(self, counts: Array) -> NDArray[np.bool_]:
         return np.abs(counts - self.mean) <= self.reach
 
-    def _sum(self, coefficients: NDArray[np.complex128], counts: Array) -> NDArray[np.complex128]:
-        half_turn = np.exp(-1j * np.pi * (counts % (2 * self._period)) / self._period)
-        turn, total = half_turn**2, np.zeros_like(half_turn)
-        for coefficient in coefficients[::-1]:
-            total *= turn
-            total += coefficient
-        return total * half_turn
+    def _bands(self, near: NDArray[np.bool_]) -> list[_Band]:
+        """The points that are near any count. They are worked out when first needed, and then kept."""
+        wanted, (waiting, bands) = np.logical_or.reduce(near), self._progress
+        if (wanted & waiting).any():
+            # One count is often all that is asked. Whoever asks again will want every point.
+            new = np.flatnonzero(waiting if bands else wanted)
+            waiting[new] = False
+            periods = 2 * np.ceil(np.minimum(self.reach[new] + 1, (self._most + 1) / 2))
+            while len(new):
+                period, alike = int(periods.max()), periods >= periods.max() / _BAND
+                bands.append(_Band(new[alike], period, self._spectra(new[alike], period)))
+                new, periods = new[~alike], periods[~alike]
+        return [band for band in bands if wanted[band.points].any()]
+
+    @cached_property
+    def _progress(self) -> tuple[NDArray[np.bool_], list[_Band]]:
+        return np.ones(len(self.mean), bool), []
 
 
-def _log_characteristic(
-    z: NDArray[np.complex128], chances: Array, sizes: Array, growth: Array | None
-) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
-    """The sum over groups of size * log(1 + chance * z), and its derivative, by frequency and point."""
-    ratios = chances * np.abs(z[-1])[:, None]
-    small = ratios < _SERIES_RATIO
-    series_chances, largest = np.where(small, chances, 0), max(ratios[small].max(initial=0), 1e-20)
-    logs, slopes = np.zeros_like(z), np.zeros_like(z)
-    powers, z_power = small.astype(float), -np.ones_like(z)
-    for order in range(1, math.ceil(-_DEPTH / math.log(largest)) + 2):
-        z_power *= -z
-        if growth is not None:
-            slopes += z_power * ((powers * growth) @ sizes)
-        powers *= series_chances
-        logs += z_power * (powers @ sizes / order)
-    points, groups = np.nonzero(~small)
+class BinomialSum(IndependentSum):
+    """How many fail, of units that each fail at most once."""
+
+    def __init__(self, chances: Array, sizes: Array, growth: Array | None = None) -> None:
+        """`chances` is indexed by point and group. `growth` is their derivative, if `decline` is wanted."""
+        self._chances, self._sizes, self._growth, self._most = chances, sizes, growth, round(sizes.sum())
+        self.mean, self.variance = chances @ sizes, (chances * (1 - chances)) @ sizes
+        self.reach = _DEPTH / 3 + np.sqrt(_DEPTH**2 / 9 + 2 * _DEPTH * self.variance)  # by Bernstein
+
+    def decline(self, count: float) -> Array:
+        """Minus the derivative of the CDF, as the chances grow."""
+        counts, rates = np.array([count]), np.zeros(len(self.mean))
+        near = self._near(counts)
+        for points, period, spectra in self._bands(near[None]):
+            rates[points] = -spectra[1].view(float) @ _kernels(counts, period, spectra.shape[-1])[0, 0].view(
+                float
+            )
+        return rates.clip(0) * near
+
+    def _spectra(self, points: Index, period: int) -> Complex:
+        """Each unit adds log(1 + p z), with z = exp(iw) - 1. Above a half, its survival is counted."""
+        chances, variance = self._chances[points], self.variance[points]
+        # The characteristic function is at most exp(-variance * (1 - cos w)).
+        highest = math.acos(max(1 - _DEPTH / max(variance.min(), 1), -1))
+        angles = _angles(period, math.ceil(highest * period / (2 * np.pi) - 1e-9))
+        z, likely = np.expm1(1j * angles), chances > 0.5
+        rare, signs = np.minimum(chances, 1 - chances), 1.0 - 2 * likely
+        weights = np.broadcast_to(self._sizes, (1, *rare.shape))
+        if self._growth is not None:
+            weights = np.array([weights[0], self._sizes * signs * self._growth[points]])
+        orders, converges = _orders_needed(rare.max(axis=1, initial=0), variance)
+        hard = ~converges[:, None] & (rare > _SMALL_CHANCE)
+        logs = _by_series(z, rare * ~hard, weights * ~hard, signs, orders)
+        _add_directly(logs, z, rare, weights, signs, hard)
+        logs[0].imag += np.outer(likely @ self._sizes % (2 * period), angles)
+        logs[0] = np.exp(logs[0])
+        logs[1:] *= logs[0]
+        return logs
+
+
+class CountSum(IndependentSum):
+    """How many failures there are, in positions that may each see several."""
+
+    _most = math.inf
+
+    def __init__(self, tails: Array, sizes: Array) -> None:
+        """`tails[point, group, j]` is the chance that one position has more than j."""
+        self._chances, self._sizes, self._steps = tails, sizes, np.arange(tails.shape[-1])
+        means = tails.sum(axis=-1)
+        self.mean, self.variance = means @ sizes, (tails @ (2.0 * self._steps + 1) - means**2).clip(0) @ sizes
+        tilts = np.r_[-_TILTS, _TILTS]
+        with ignore_float_errors():
+            growth = tails @ (np.expm1(tilts) * np.exp(np.outer(self._steps, tilts)))
+            cumulants = sizes @ np.log1p(np.maximum(growth, 1e-12 - 1))
+            reaches = (cumulants - np.outer(self.mean, tilts) + _DEPTH) / np.abs(tilts)  # by Chernoff
+        self.reach = np.fmin.reduce(reaches.reshape(-1, 2, len(_TILTS)), axis=-1).max(axis=-1)
+
+    def _spectra(self, points: Index, period: int) -> Complex:
+        """Frequencies are added, for each point, until its characteristic function has died away."""
+        parts, alive, everyone = [], np.arange(len(points)), _angles(period, period // 2)
+        while len(alive) and len(everyone):
+            (angles, everyone), tails = np.split(everyone, [8]), self._chances[points[alive]]
+            waves = np.expm1(1j * angles) * np.exp(1j * np.outer(self._steps, angles))
+            real, imag = tails @ waves.real, tails @ waves.imag
+            with ignore_float_errors():
+                modulus = np.log1p(np.maximum(real * (2 + real) + imag**2, -1)) / 2
+            phase = np.arctan2(imag, 1 + real)
+            # Whole turns matter, since a compressed group's size is not a whole number.
+            phase += 2 * np.pi * np.rint((tails.sum(axis=-1)[..., None] * angles - phase) / (2 * np.pi))
+            parts.append(np.zeros((len(points), len(angles)), complex))
+            parts[-1][alive] = np.exp(self._sizes @ modulus + 1j * (self._sizes @ phase))
+            alive = alive[np.abs(parts[-1][alive, -2:]).max(axis=1) > math.exp(-_DEPTH)]
+        return np.hstack(parts)[None]
+
+
+def _angles(period: int, terms: int) -> Array:
+    return 2 * np.pi * (np.arange(terms) + 0.5) / period
+
+
+def _kernels(counts: Array, period: int, terms: int) -> Complex:
+    """By count and frequency, what gives the CDF less a half, and then the probability, as a dot product."""
+    angles = _angles(period, terms)
+    for_pmf = np.exp(1j * np.outer(counts % (2 * period), angles)) * (2 / period)
+    return np.array([for_pmf * (-1j * np.exp(0.5j * angles) / (2 * np.sin(angles / 2))), for_pmf])
+
+
+def _orders_needed(largest: Array, variance: Array) -> tuple[int, NDArray[np.bool_]]:
+    """How long a series these points need, and for which of them any length is enough.
+
+    Its first omitted term is at most 2 variance largest^K |z|^(K + 1) / (K + 1). That counts only in
+    proportion to the characteristic function, which is at most exp(-variance |z|^2 / 2).
+    """
+    orders = _ORDERS[:, None]
+    with ignore_float_errors():
+        worst = np.minimum((orders + 1) / variance, 4)  # the |z|^2 at which the product is greatest
+        error = np.log(2 * variance / (orders + 1)) + orders * np.log(largest)
+        enough = error + (orders + 1) / 2 * np.log(worst) - variance * worst / 2 < 2 - _DEPTH
+    return int(_ORDERS[np.r_[enough[:-1].all(axis=1), True].argmax()]), enough[-1]
+
+
+def _by_series(z: Complex, chances: Array, weights: Array, signs: Array, orders: int) -> Complex:
+    """Weighted sums over groups of log(1 + p z), and with a second set of weights of z / (1 + p z).
+
+    A sign of -1 asks for the conjugate. The result is indexed by set of weights, point and frequency.
+    """
+    order, ones = np.arange(1, orders + 1), np.ones(chances.shape[1])
+    terms = np.array([weights, weights * signs] if (signs < 0).any() else [weights])
+    terms[:, 0] *= chances
+    sums = np.empty((orders, *terms.shape[:-1]))
+    for i in range(orders):
+        sums[i] = terms @ ones
+        terms *= chances
+    sums[:, :, 0] /= order[:, None, None]
+    powers, logs = -((-z) ** order[:, None]), np.empty((len(weights), len(chances), len(z)), complex)
+    logs.real = np.moveaxis(sums[:, 0], 0, -1) @ np.ascontiguousarray(powers.real)
+    logs.imag = np.moveaxis(sums[:, -1], 0, -1) @ np.ascontiguousarray(powers.imag)
+    return logs
+
+
+def _add_directly(
+    logs: Complex, z: Complex, chances: Array, weights: Array, signs: Array, chosen: NDArray[np.bool_]
+) -> None:
+    """Add the same terms in closed form, for the chosen pairs of point and group."""
+    points, groups = np.nonzero(chosen)
     for first in range(0, len(points), _BLOCK):
-        point, group = points[first : first + _BLOCK], groups[first : first + _BLOCK]
-        starts = np.flatnonzero(np.diff(point, prepend=-1))
-        step = chances[point, group] * z[:, point]
-        modulus = np.log1p(step.real * (2 + step.real) + step.imag**2) / 2
-        terms = modulus + 1j * np.arctan2(step.imag, 1 + step.real)
-        logs[:, point[starts]] += np.add.reduceat(terms * sizes[group], starts, axis=1)
-        if growth is not None:
-            terms = z[:, point] / (1 + step) * (growth[point, group] * sizes[group])
-            slopes[:, point[starts]] += np.add.reduceat(terms, starts, axis=1)
-    return logs, slopes
+        pairs = points[first : first + _BLOCK], groups[first : first + _BLOCK]
+        starts = np.flatnonzero(np.diff(pairs[0], prepend=-1))
+        chance, sign = chances[pairs][:, None], signs[pairs][:, None]
+        terms = np.empty((len(weights), len(chance), len(z)), complex)
+        terms[0].real = np.log1p(2 * chance * (1 - chance) * z.real) / 2
+        terms[0].imag = np.arctan(chance * z.imag / (1 + chance * z.real))
+        if len(weights) > 1:
+            terms[1] = z / (1 + chance * z)
+        terms.imag *= sign
+        terms *= weights[:, *pairs, None]
+        logs[:, pairs[0][starts]] += np.add.reduceat(terms, starts, axis=1)

@@ -1,60 +1,83 @@
-"""How many running units fail within a time, and the wait for the k-th, given the parameters.
+"""How many units fail within a window, and the wait for the k-th, given the parameters.
 
-The count is a sum of binomials, and the k-th failure comes within a time exactly when that count
-is at least k.
+The count is a sum over independent units, and the k-th failure comes within a time exactly when the count up
+to that time is at least k.
 """
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
+from lifecast.errors import InputError
+from lifecast.models.families.base import Conditions, Family
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import Array, Tensor, Theta, ignore_float_errors
-from lifecast.numerics.poisson_binomial import BinomialSum, within_reach
+from lifecast.numerics.poisson_binomial import BinomialSum, CountSum, IndependentSum
 from lifecast.numerics.roots import log_time_where
 from lifecast.prediction.conditional.base import Conditional, ConditionalTime
-from lifecast.prediction.conditional.fleet import Fleet
+from lifecast.prediction.conditional.fleet import Fleet, Window
+from lifecast.prediction.conditional.fleet_compression import Approximation, Trials, compressed, corners_of
 from lifecast.prediction.conditional.order_statistics import Ordinary
+from lifecast.prediction.conditional.renewal import MOST_RENEWALS, Renewals
 
-_ROUNDING = 1e-13  # the absolute accuracy of a sum of binomials, with room to spare
+_ROUNDING = 1e-13  # the absolute accuracy of a sum of counts, with room to spare
+_LATTICES = (16, 32, 64, 128, 256, 512)  # cells
+_LATTICE_ERROR = 1e-6
+_REMEMBERED = 4  # sets of points
+_MOST_KEPT = 4_000_000  # chances
 
 
 @dataclass(frozen=True, eq=False)
 class _OfFleet(Conditional):
     log_posterior: LogPosterior
     fleet: Fleet
+    approximated: Approximation
+    oldest: float
+    """The greatest age concerned, before any compression."""
 
     @property
     def approximation(self) -> tuple[float, str | None]:
-        return self.fleet.error, self.fleet.note
+        return self.approximated
 
 
 @dataclass(frozen=True, eq=False)
 class Wait(_OfFleet, ConditionalTime):
     rank: int
 
+    @classmethod
+    def of(cls, log_posterior: LogPosterior, whole: Fleet, rank: int, probes: Theta) -> "Wait":
+        trials = Trials.of(log_posterior, probes)
+        waits = cache(lambda: _typical_waits(whole, trials.theta, rank).clip(1e-300, 1e300))
+
+        def chances(fleet: Fleet) -> Array:
+            return -np.expm1(-fleet.exposure(trials.theta, waits()))
+
+        fleet, approximated = compressed(whole, corners_of(log_posterior), trials, chances)
+        return cls(log_posterior, fleet, approximated, float(whole.ages.max()), rank)
+
     @property
     def support(self) -> tuple[float, float]:
-        return max(self.log_posterior.earliest_failure - self.fleet.oldest, 0.0), math.inf
+        return max(self.log_posterior.earliest_failure - self.oldest, 0.0), math.inf
 
     @property
     def last_at_risk(self) -> int:
         return self.fleet.units - self.rank + 1
 
     def age_reached(self, value: float) -> float:
-        return self.fleet.oldest + value
+        return self.oldest + value
 
     def breakpoints(self, query: float) -> Array:
-        return self.fleet.breakpoints(query)
+        return self.fleet.breakpoints(Window(query))
 
     def tolerance(self, averages: Array, queries: Array) -> Array:
         return super().tolerance(averages, queries) + (0 if self._is_order_statistic else _ROUNDING)
 
     def evaluate(self, theta: Theta, queries: Array) -> Array:
         values = np.empty((3, len(queries), len(theta[0])))
-        for block in self.fleet.blocks(theta):
-            points = [column[block] for column in theta]
+        for block, points in self.fleet.blocks(theta):
             for i, wait in enumerate(queries):
                 values[:, i, block] = self._given(
                     self.fleet.exposure(points, wait), self.fleet.dh_dlogt(points, wait)
@@ -64,8 +87,7 @@ class Wait(_OfFleet, ConditionalTime):
 
     def draw(self, theta: Theta, rng: np.random.Generator) -> Array:
         levels, waits = rng.random(len(theta[0])), np.empty(len(theta[0]))
-        for block in self.fleet.blocks(theta):
-            points = [column[block] for column in theta]
+        for block, points in self.fleet.blocks(theta):
 
             def has_come(log_waits: Array, points: Theta = points, levels: Array = levels[block]) -> Tensor:
                 return self._given(self.fleet.exposure(points, np.exp(log_waits)), None)[0] >= levels
@@ -83,106 +105,150 @@ class Wait(_OfFleet, ConditionalTime):
             shares = sizes / self.fleet.units
             cdf, survival, density = Ordinary(self.fleet.units, self.rank).evaluate(exposure @ shares)
             return cdf, survival, density if dh_dlogt is None else density * (dh_dlogt @ shares)
-        chances, fewer = -np.expm1(-exposure), np.array(self.rank - 1.0)
-        near, below = within_reach(chances, sizes, fewer)
-        growth = None if dh_dlogt is None else np.nan_to_num(dh_dlogt[near] * np.exp(-exposure[near]))
-        count = BinomialSum(chances[near], sizes, growth)
-        survival, density = below.astype(float), np.zeros(len(below))
-        survival[near], density[near] = count.cdf(fewer), count.decline(fewer)
-        return 1 - survival, survival, density
+        growth = None if dh_dlogt is None else np.nan_to_num(dh_dlogt * np.exp(-exposure), copy=False)
+        count = BinomialSum(-np.expm1(-exposure), sizes, growth)
+        survival = count.at(np.array([self.rank - 1.0]))[0, 0]
+        return 1 - survival, survival, survival if growth is None else count.decline(self.rank - 1)
 
 
-def typical_waits(fleet: Fleet, theta: Theta, rank: int) -> Array:
-    """For each point, the wait in which nearly `rank` failures are expected."""
+def _typical_waits(fleet: Fleet, theta: Theta, rank: int) -> Array:
+    """For each point, roughly the wait in which nearly `rank` failures are expected."""
+    some = fleet.take(slice(None, None, -max(len(fleet.ages) // 256, 1)))
+    sizes = some.sizes * fleet.units / some.units
 
     def has_come(log_waits: Array) -> Tensor:
-        return fleet.chances(theta, np.exp(log_waits)) @ fleet.sizes >= rank - 0.5
+        return -np.expm1(-some.exposure(theta, np.exp(log_waits))) @ sizes >= rank - 0.5
 
-    return np.exp(log_time_where(has_come, theta[0].shape, halvings=24))
+    return np.exp(log_time_where(has_come, theta[0].shape, halvings=20))
 
 
 @dataclass(frozen=True, eq=False)
 class Count(_OfFleet):
     """As an integrand, its functions are the CDF and the probability of each count."""
 
-    within: float
-    _last: list[tuple[Theta, list[BinomialSum]]] = field(default_factory=list)
+    window: Window
+    renewals: Renewals | None = None
+    _recent: list[tuple[Theta, list[IndependentSum]]] = field(default_factory=list)
+
+    @classmethod
+    def of(
+        cls, log_posterior: LogPosterior, whole: Fleet, window: Window, at: Conditions | None, probes: Theta
+    ) -> "Count":
+        """`at` is the condition of any replacements."""
+        if window.mode is not None:
+            whole.family.only(window.mode)  # refuses a mode that is not the family's
+        whole, trials = whole.exposed(window), Trials.of(log_posterior, probes)
+        corners = corners_of(log_posterior, window)
+        fleet, approximated = compressed(
+            whole, corners, trials, lambda each: each.chances(trials.theta, window)
+        )
+        oldest, renewals = float(whole.span(window)[2].max(initial=0)), None
+        new = fleet.family.at(at) if window.replace else None
+        if new and fleet.units:
+            renewals, rounded = _fine_enough(fleet, window, new, trials)
+            notes = " ".join(filter(None, [approximated.note, rounded.note]))
+            approximated = Approximation(approximated.error + rounded.error, notes)
+        return cls(log_posterior, fleet, approximated, oldest, window, renewals)
+
+    @property
+    def most(self) -> float:
+        """The greatest possible count."""
+        return math.inf if self.renewals else self.fleet.units
 
     def age_reached(self, value: float) -> float:
-        return self.fleet.oldest + self.within
+        return self.oldest
 
     def breakpoints(self, query: float) -> Array:
-        return self.fleet.breakpoints(self.within)
+        return self.fleet.breakpoints(self.window)
 
     def tolerance(self, averages: Array, queries: Array) -> Array:
         cdf, pmf = averages
-        return np.array([1e-7 * np.minimum(cdf, 1 - cdf).clip(0), 1e-6 * pmf]) + _ROUNDING
+        # A lattice's error varies irregularly with the parameters, and there is no integrating past it.
+        floor = _ROUNDING + (self.approximated.error / 10 if self.renewals else 0)
+        return np.array([1e-7 * np.minimum(cdf, 1 - cdf).clip(0), 1e-6 * pmf]) + floor
 
     def evaluate(self, theta: Theta, queries: Array) -> Array:
-        if len(queries) == 1 and self._kept(theta) is None:
-            return self._evaluate_one(theta, queries)[:, None]
-        counts = queries[:, None]
-        return np.concatenate(
-            [[block.cdf(counts), block.pmf(counts)] for block in self._sums(theta)], axis=-1
-        )
+        return np.concatenate([block.at(queries) for block in self.sums(theta)], axis=-1)
 
     def draw(self, theta: Theta, rng: np.random.Generator) -> Array:
         drawn = []
         with ignore_float_errors():
-            for block in self._sums(theta):
+            for block in self._fresh_sums(theta):
                 levels = rng.random(len(block.mean))
-                below, above = np.full(len(levels), -1), np.full(len(levels), self.fleet.units)
+                below = np.maximum(np.floor(block.mean - block.reach), 0) - 1
+                above = np.minimum(np.ceil(block.mean + block.reach), self.most)
                 while (open_ := above - below > 1).any():
                     middle = (below + above) // 2
-                    enough = block.cdf(middle) >= levels
+                    enough = block.cdf_each(middle) >= levels
                     below, above = (
                         np.where(open_ & ~enough, middle, below),
                         np.where(open_ & enough, middle, above),
                     )
                 drawn.append(above)
-        return np.concatenate(drawn)
+        return np.concatenate(drawn).astype(np.int64)
 
-    def _evaluate_one(self, theta: Theta, count: Array) -> Array:
-        """Most points of a rule placed for one count leave that count out of reach, and need no sum."""
-        fleet, values = self.fleet, np.zeros((2, len(theta[0])))
-        for block in fleet.blocks(theta):
-            chances = fleet.chances([column[block] for column in theta], self.within)
-            near, values[0, block] = within_reach(chances, fleet.sizes, count)
-            total = BinomialSum(chances[near], fleet.sizes)
-            values[:, block][:, near] = total.cdf(count), total.pmf(count)
-        return values
-
-    def _kept(self, theta: Theta) -> list[BinomialSum] | None:
-        return next((sums for latest, sums in self._last if all(map(np.array_equal, latest, theta))), None)
-
-    def _sums(self, theta: Theta) -> list[BinomialSum]:
-        """Kept for the latest points, since a search asks about many counts at the same ones."""
-        if (sums := self._kept(theta)) is not None:
-            return sums
-        fleet = self.fleet
-        sums = [
-            BinomialSum(fleet.chances([column[block] for column in theta], self.within), fleet.sizes)
-            for block in fleet.blocks(theta)
-        ]
-        self._last[:] = [(theta, sums)]
+    def sums(self, theta: Theta) -> list[IndependentSum]:
+        """For each block of points. They are kept, since a search asks for many counts at each."""
+        for points, sums in self._recent:
+            if all(map(np.array_equal, points, theta)):
+                return sums
+        large = len(theta[0]) * len(self.fleet.ages) > _MOST_KEPT
+        with ignore_float_errors():
+            sums = [block.settled() if large else block for block in self._fresh_sums(theta)]
+        self._recent[:] = [(theta, sums), *self._recent[: _REMEMBERED - 1]]
         return sums
+
+    def _fresh_sums(self, theta: Theta) -> Iterator[IndependentSum]:
+        fleet = self.fleet
+        for _, points in fleet.blocks(theta, 8 if self.renewals else 1):
+            if self.renewals:
+                yield CountSum(self.renewals.tails(points), fleet.sizes)
+            else:
+                yield BinomialSum(fleet.chances(points, self.window), fleet.sizes)
+
+
+def _fine_enough(fleet: Fleet, window: Window, new: Family, trials: Trials) -> tuple[Renewals, Approximation]:
+    """The coarsest lattice that the next agrees with."""
+    matter = trials.weights > _LATTICE_ERROR
+    trials = Trials([values[matter] for values in trials.theta], trials.weights[matter])
+    finer = Renewals(fleet, window, new, _LATTICES[0])
+    with ignore_float_errors():
+        tails = finer.tails(trials.theta)
+        for cells in _LATTICES[1:]:
+            renewals, finer, rough = finer, replace(finer, cells=cells), CountSum(tails, fleet.sizes)
+            tails = finer.tails(trials.theta)
+            # Halving the step removes at least half of the error.
+            error = 2 * trials.discrepancy(CountSum(tails, fleet.sizes), rough)
+            if error <= _LATTICE_ERROR:
+                break
+    if (
+        tails.shape[-1] >= MOST_RENEWALS
+        and (tails[..., -2].max(axis=1) * trials.weights).max() > _LATTICE_ERROR
+    ):
+        raise InputError(
+            f"A unit may be replaced more than {MOST_RENEWALS} times within {window.within:,.12g}, "
+            "which is past the limit.",
+            "Ask about a shorter time.",
+        )
+    note = (
+        f"The lives of replacements were rounded to {renewals.cells} steps. "
+        f"That moves no probability by more than about {max(error, 1e-15):.0e}, which the check counts."
+    )
+    return renewals, Approximation(error, note)
 
 
 @dataclass(frozen=True, eq=False)
 class ExpectedCount:
-    """An integrand, whose queries are waits."""
+    """An integrand that has no use for its query."""
 
-    fleet: Fleet
+    count: Count
 
     def evaluate(self, theta: Theta, queries: Array) -> Array:
-        fleet, means = self.fleet, np.empty((1, len(queries), len(theta[0])))
-        for block in fleet.blocks(theta):
-            for i, wait in enumerate(queries):
-                means[0, i, block] = fleet.chances([column[block] for column in theta], wait) @ fleet.sizes
-        return means
+        means = np.concatenate([block.mean for block in self.count.sums(theta)])
+        return np.broadcast_to(means, (1, len(queries), len(means)))
 
     def breakpoints(self, query: float) -> Array:
-        return self.fleet.breakpoints(query)
+        return self.count.breakpoints(query)
 
     def tolerance(self, averages: Array, queries: Array) -> Array:
-        return 1e-7 * averages + 1e-17
+        return (1e-7 + self.count.approximated.error) * averages + 1e-17

@@ -1,97 +1,137 @@
-"""Running units of mixed ages, and each one's chance of failing within a further time."""
+"""Units of mixed ages, in service or still to be shipped, and each one's chance of failing in a window."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lifecast.data.observation import Observation
-from lifecast.models.compression import RESOLUTIONS, compress
-from lifecast.models.families.base import Family
-from lifecast.numerics.backend import NUMPY, Array, Theta, ignore_float_errors
+from lifecast.models.families.base import Conditions, Family
+from lifecast.numerics.backend import NUMPY, Array, Theta
 
-_BLOCK = 131_072  # points times ages evaluated at once
-_COMPRESSION_ERROR = 1e-9
+_BLOCK = 131_072  # numbers worked on at once
 _SHORT_STEP = 1e-5  # a difference of hazards below this share of them has lost too many digits
+
+Shipments = Sequence[tuple[float, int]]
+
+
+class Window(NamedTuple):
+    """Which failures count. `after` and `within` are times from now, and `warranty` is an age."""
+
+    within: float
+    after: float = 0.0
+    warranty: float = math.inf
+    mode: str | None = None
+    replace: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
+    """Groups of like units. A shipment still to come is a group of negative age."""
+
     family: Family
     ages: Array
     sizes: Array
-    oldest: float
-    error: float = 0.0
-    """About the most that compressing the ages moves any probability."""
-    note: str | None = None
+    terms: Array
+    """Of the covariates, by term and group."""
 
     @classmethod
-    def of(
-        cls, observation: Observation, family: Family, probes: Theta, waits: Callable[["Fleet", Theta], Array]
-    ) -> "Fleet":
-        """Many ages are compressed, and the error measured at the `waits` that matter for each point."""
-        ages, sizes = observation.running_ages, observation.running_counts
-        fleet = whole = cls(family, ages, sizes, float(ages[-1]))
-        for bins in RESOLUTIONS:
-            with ignore_float_errors():
-                log_ages, weights = compress(np.log(ages), sizes, bins)
-            if len(weights) == len(sizes):
-                return whole
-            fleet = cls(family, np.exp(log_ages), weights, whole.oldest)
-            error = _discrepancy(whole, fleet, probes, waits(fleet, probes))
-            if error <= _COMPRESSION_ERROR:
-                break
-        note = (
-            f"The {len(ages):,} ages of the running units were compressed into {len(weights):,}. "
-            f"That moves no probability by more than about {max(error, 1e-15):.0e}, which the check counts."
+    def running(cls, observation: Observation, family: Family) -> "Fleet":
+        """The units in service, in order of their terms and then of age."""
+        rows, ages, sizes = observation.running_rows, observation.running_ages, observation.running_counts
+        if rows is None or not len(terms := family.terms(rows.covariates, len(rows))):
+            return cls(family, ages, sizes, np.empty((0, len(ages))))
+        groups, which = np.unique(np.vstack([terms, rows.lower]), axis=1, return_inverse=True)
+        return cls(family, groups[-1], np.bincount(which.ravel(), rows.count).astype(float), groups[:-1])
+
+    def with_shipments(self, shipments: Shipments, at: Conditions | None) -> "Fleet":
+        if not shipments:
+            return self
+        times, sizes = np.array(shipments, float).T
+        self.family.at(at)  # refuses a condition that is missing or unknown
+        terms = self.family.terms({name: [x] * len(times) for name, x in (at or {}).items()}, len(times))
+        return Fleet(
+            self.family,
+            np.r_[self.ages, -times],
+            np.r_[self.sizes, sizes],
+            np.hstack([self.terms.reshape(len(terms), len(self.ages)), terms]),
         )
-        return cls(whole.family, fleet.ages, fleet.sizes, whole.oldest, error, note)
+
+    def take(self, groups: Any) -> "Fleet":
+        return replace(self, ages=self.ages[groups], sizes=self.sizes[groups], terms=self.terms[:, groups])
+
+    def exposed(self, window: Window) -> "Fleet":
+        """Those that can have a failure that counts."""
+        _, start, end = self.span(window)
+        return self.take((end > start) & (self.sizes > 0))
 
     @property
     def units(self) -> int:
         return round(self.sizes.sum())
 
-    def blocks(self, theta: Theta) -> Iterator[slice]:
-        step = max(_BLOCK // max(len(self.ages), 32), 1)
-        return (slice(first, first + step) for first in range(0, max(len(theta[0]), 1), step))
+    @property
+    def by_group(self) -> Family:
+        """The family of each group, along the last axis."""
+        return self.family.given(self.terms)
+
+    def span(self, window: Window) -> tuple[Array, Array, Array]:
+        """For each group: the age that it is known to reach, and its ages as the window opens and closes."""
+        reached = self.ages.clip(0)
+        last = np.maximum(reached, window.warranty)
+        return (
+            reached,
+            (self.ages + window.after).clip(reached, last),
+            (self.ages + window.within).clip(reached, last),
+        )
+
+    def blocks(self, theta: Theta, width: int = 1) -> Iterator[tuple[slice, Theta]]:
+        """The points, a few at a time, so that `width` numbers for each group stay in the cache."""
+        step = max(_BLOCK // max(len(self.ages) * width, 32), 1)
+        for first in range(0, max(len(theta[0]), 1), step):
+            block = slice(first, first + step)
+            yield block, [column[block] for column in theta]
+
+    def chances(self, theta: Theta, window: Window) -> Array:
+        """That a unit's first failure counts, by point and group."""
+        (reached, start, end), columns = self.span(window), [values[:, None] for values in theta]
+        if window.mode is None:
+            # The difference of two ages would lose the digits of a short window.
+            whole = (start == self.ages + window.after) & (end == self.ages + window.within)
+            length = np.where(whole, window.within - window.after, end - start)
+            chances = -np.expm1(-self._exposure(columns, start, length))
+        else:
+            chances = np.nan_to_num(self.by_group.incidence(window.mode, start, end, columns)).clip(0, 1)
+        return (
+            chances * np.exp(-self._exposure(columns, reached, start - reached)) if window.after else chances
+        )
 
     def exposure(self, theta: Theta, waits: Array | float) -> Array:
-        """The cumulative hazard that a unit meets in the wait, by point and age."""
-        columns, waits = [values[:, None] for values in theta], np.reshape(waits, (-1, 1))
-        now = self.family.hazard_at(self.ages, columns)
-        exposure = self.family.cumulative_hazard(NUMPY, np.log(self.ages + waits), columns) - now
-        if (short := exposure < _SHORT_STEP * now).any():
-            rate = np.exp(self.family.log_hazard(NUMPY, np.log(self.ages + waits / 2), columns))
-            exposure = np.where(short, rate * waits, exposure)
-        return np.where(np.isnan(exposure), math.inf, exposure)
-
-    def chances(self, theta: Theta, waits: Array | float) -> Array:
-        return -np.expm1(-self.exposure(theta, waits))
+        """The cumulative hazard that a running unit meets in the wait, by point and group."""
+        return self._exposure([values[:, None] for values in theta], self.ages, np.reshape(waits, (-1, 1)))
 
     def dh_dlogt(self, theta: Theta, wait: float) -> Array:
         """The derivative of the exposure by the logarithm of the wait."""
-        log_rate = self.family.log_hazard(
+        log_rate = self.by_group.log_hazard(
             NUMPY, np.log(self.ages + wait), [values[:, None] for values in theta]
         )
         return np.broadcast_to(np.exp(log_rate + math.log(wait)), (len(theta[0]), len(self.ages)))
 
-    def breakpoints(self, wait: float) -> Array:
+    def breakpoints(self, window: Window) -> Array:
         if not self.family.starts_at_scale:
             return np.empty(0)
-        ages = np.r_[self.ages[:64], self.ages[:64] + wait]
-        return np.log(ages[ages > 0])
+        ages = np.concatenate([np.unique(ages)[:64] for ages in self.span(window)])
+        return np.log(np.unique(ages[ages > 0]))
 
-
-def _discrepancy(whole: Fleet, compressed: Fleet, theta: Theta, waits: Array) -> float:
-    """The shift in the count's mean and variance, each in units that bound its effect on a probability."""
-    with ignore_float_errors():
-        moments = []
-        for fleet in (whole, compressed):
-            chances = fleet.chances(theta, waits.clip(1e-300, 1e300))
-            moments.append((chances @ fleet.sizes, (chances * (1 - chances)) @ fleet.sizes))
-    (mean, variance), (other_mean, other_variance) = moments
-    spread = np.maximum(variance, 1)
-    return float(
-        (np.abs(other_mean - mean) / np.sqrt(spread) + np.abs(other_variance - variance) / spread).max()
-    )
+    def _exposure(self, columns: Theta, start: Array, length: Array) -> Array:
+        family = self.by_group
+        before = family.hazard_at(start, columns)
+        exposure = family.hazard_at(start + length, columns) - before
+        # A hazard that has all but levelled off is also small beside its total, though the step is long.
+        if (short := (exposure < _SHORT_STEP * before) & (length < 1e-2 * start)).any():
+            rate = np.exp(family.log_hazard(NUMPY, np.log(start + length / 2), columns))
+            exposure = np.where(short, rate * length, exposure)
+        if (lost := np.isnan(exposure)).any():
+            exposure[lost] = math.inf
+        return np.maximum(exposure, 0, out=exposure)

@@ -6,6 +6,7 @@ and then made whole.
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,14 +23,14 @@ _SLACK = 1e-12  # so that ppf(cdf(k)) is k, whatever the rounding
 
 
 class PredictiveCount(Predictive[Count]):
-    """The predictive distribution of the number of running units that fail within a time."""
+    """The predictive distribution of the number of failures in a window of time."""
 
     def __init__(self, components: Sequence[Component[Count]]) -> None:
         super().__init__(components)
         self._known: dict[float, tuple[float, ...]] = {}
 
-    def support(self) -> tuple[int, int]:
-        return 0, self.components[0].conditional.fleet.units
+    def support(self) -> tuple[int, float]:
+        return 0, self.components[0].conditional.most
 
     def pmf(self, k: ArrayLike) -> Any:
         """The probability of exactly `k` failures."""
@@ -58,7 +59,7 @@ class PredictiveCount(Predictive[Count]):
 
     def curve_at(self, x: Array) -> Array:
         whole = np.floor(x)
-        inside = (whole >= 0) & (whole <= self.support()[1])
+        inside = (whole >= 0) & (whole <= self.support()[1]) & np.isfinite(whole)
         cdf, pmf = np.where(np.isnan(x), np.nan, x > 0), np.where(np.isnan(x), np.nan, 0)
         cdf[inside], pmf[inside], _ = self._at(whole[inside])
         return np.array([cdf, 1 - cdf, pmf * (whole == x)])
@@ -72,6 +73,15 @@ class PredictiveCount(Predictive[Count]):
     def search(self) -> Quantiles:
         return Quantiles(self._spread_curve, (0.0, self.support()[1] + 1.0), self._guesses + 0.5)
 
+    @cached_property
+    def _guesses(self) -> Array:
+        """Typical counts, as if each point's distribution were normal."""
+        rng, least = np.random.default_rng(0), self.components[0].weight / 10
+        leading = [component for component in self.components if component.weight >= least]
+        sums = [block for each in leading for block in each.conditional.sums(each.posterior.typical())]
+        counts = np.concatenate([rng.normal(block.mean, np.sqrt(block.variance)) for block in sums])
+        return counts.round().clip(0, self.support()[1])
+
     def _least_reaching(self, search: Quantiles, levels: Array) -> NDArray[np.int64]:
         most = self.support()[1]
         with ignore_float_errors():
@@ -84,7 +94,8 @@ class PredictiveCount(Predictive[Count]):
         counts, inside = np.where(log_odds < 0, 0, self.support()[1]), np.isfinite(log_odds)
         if inside.any():
             counts[inside] = self._least_reaching(self.search(), special.expit(log_odds[inside]))
-        return np.where(np.isnan(log_odds), np.nan, counts) if np.isnan(log_odds).any() else counts
+        counts = np.where(np.isnan(log_odds), np.nan, counts)
+        return counts.astype(np.int64) if np.isfinite(counts).all() else counts
 
     def shortest(self, level: float) -> tuple[int, int]:
         """Of the shortest runs that hold the level, the one that holds most."""
@@ -105,7 +116,7 @@ class PredictiveCount(Predictive[Count]):
     def mean_up_to(self, horizon: float) -> float:
         if horizon >= self.support()[1]:
             means = [
-                posterior.average(ExpectedCount(count.fleet), np.array([count.within]))[0].item()
+                posterior.average(ExpectedCount(count), np.zeros(1))[0].item()
                 for _, count, posterior in self._weighty
             ]
             return float(self._mixed(means))

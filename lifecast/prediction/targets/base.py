@@ -12,6 +12,7 @@ from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import Array, Index, Theta
 from lifecast.prediction.conditional.base import Conditional
 from lifecast.prediction.conditional.order_statistics import ExponentialOrder
+from lifecast.prediction.events.base import Event
 from lifecast.prediction.intervals import Limits
 from lifecast.prediction.predictive.base import Predictive
 from lifecast.prediction.predictive.time import PredictiveTime
@@ -88,6 +89,10 @@ class Target(ABC):
         """Its limits as ages, for a timeline. None if it is not a time."""
         now = observation.running_ages[-1] if self.counts_from_now else 0.0
         return Limits(*(now + limit for limit in limits))
+
+    def event(self, observation: Observation) -> Event | None:
+        """Its part in a simulated future. None if it shares only the parameters with other targets."""
+        return None
 
     def exponential_order(self, size: int, rank: int) -> ExponentialOrder | None:
         """If it is a failure time in a group of one age: its distribution on the cumulative-hazard scale."""

@@ -14,6 +14,8 @@ from lifecast.prediction.conditional.base import Conditional
 from lifecast.prediction.conditional.hypoexponential import progressive_order
 from lifecast.prediction.conditional.order_statistics import ExponentialOrder, Ordinary
 from lifecast.prediction.conditional.times import OrderStatistic, Remaining
+from lifecast.prediction.events.base import Event
+from lifecast.prediction.events.batch import new_failure
 from lifecast.prediction.intervals import Limits
 from lifecast.prediction.targets.base import Place, Sequel, Target
 from lifecast.prediction.targets.conditions import (
@@ -71,6 +73,9 @@ class FutureSample(Target):
         self, observation: Observation, log_posterior: LogPosterior, probes: Theta
     ) -> Conditional:
         return OrderStatistic(log_posterior, self._order, units=family_at(log_posterior.family, self.at))
+
+    def event(self, observation: Observation) -> Event:
+        return new_failure(self.size, self.rank, self.removals, self.at)
 
     def subject(self, observation: Observation) -> str:
         if self.size == 1:

@@ -11,6 +11,8 @@ from lifecast.numerics.backend import Array, Theta
 from lifecast.prediction.conditional.base import Conditional
 from lifecast.prediction.conditional.order_statistics import ExponentialOrder, Ordinary
 from lifecast.prediction.conditional.times import OrderStatistic
+from lifecast.prediction.events.base import Event
+from lifecast.prediction.events.batch import unseen_failure
 from lifecast.prediction.targets.base import Place, Sequel, Target
 from lifecast.prediction.words import ordinal, the_units
 from lifecast.support import validation
@@ -29,6 +31,9 @@ class _InGroup(Target):
     ) -> Conditional:
         group, rank = self._find(observation)
         return OrderStatistic(log_posterior, Ordinary(group.size, rank), group.start, group.end)
+
+    def event(self, observation: Observation) -> Event:
+        return unseen_failure(observation, *self._find(observation))
 
     def outcome(self, sequel: Sequel) -> Array:
         return sequel.failure_times

@@ -4,11 +4,12 @@ from functools import reduce
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import lifecast as lc
 from lifecast.numerics.poisson_binomial import BinomialSum
-from lifecast.prediction.conditional import fleet
+from lifecast.prediction.conditional import counts
+from lifecast.prediction.conditional.fleet_compression import Approximation
 from tests.examples import MIXED, exact
 
 AGES, SIZES = np.array([0.0, 1.0, 2.5, 6.0]), np.array([30, 400, 7, 1])
@@ -29,10 +30,10 @@ def counts_within(wait):
 
 @pytest.mark.parametrize("chances", [[1e-9, 1e-6, 0.01, 0.2], [0.5, 0.5, 0.5, 0.5], [1, 0.999, 0, 0.9]])
 def test_a_sum_of_binomials_is_their_convolution(chances):
-    expected, counts = convolved(chances, SIZES), np.arange(SIZES.sum() + 1.0)[:, None]
-    found = BinomialSum(np.array([chances], float), SIZES.astype(float))
-    assert found.pmf(counts)[:, 0] == pytest.approx(expected, abs=1e-13)
-    assert found.cdf(counts)[:, 0] == pytest.approx(expected.cumsum(), abs=1e-13)
+    expected, counts = convolved(chances, SIZES), np.arange(SIZES.sum() + 1.0)
+    cdf, pmf = BinomialSum(np.array([chances], float), SIZES.astype(float)).at(counts)
+    assert pmf[:, 0] == pytest.approx(expected, abs=1e-13)
+    assert cdf[:, 0] == pytest.approx(expected.cumsum(), abs=1e-13)
 
 
 def test_count_limits_are_whole_and_say_what_they_hold():
@@ -53,6 +54,46 @@ def test_the_kth_failure_comes_in_time_when_the_count_reaches_k(rank):
     row = exact(FLEET, predict=lc.NextFailure(rank), **KNOWN).predictions.iloc[0]
     reached = [counts_within(row[name])[rank:].sum() for name in ("et_lower", "median", "et_upper")]
     assert reached == pytest.approx([0.025, 0.5, 0.975], rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_sum_of_binomials_is_right_to_rounding(seed):
+    rng = np.random.default_rng(seed)
+    sizes = np.ceil(10 ** rng.uniform(0, seed % 4, 12)).astype(int)
+    chances = special.expit(rng.normal(rng.uniform(-8, 4, (5, 1)), 2, (5, 12)))
+    expected = np.transpose([convolved(each, sizes) for each in chances])
+    cdf, pmf = BinomialSum(chances, sizes.astype(float)).at(np.arange(sizes.sum() + 1.0))
+    assert pmf == pytest.approx(expected, abs=1e-13)
+    assert cdf == pytest.approx(expected.cumsum(axis=0), abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"after": 1},
+        {"warranty": 3.2},
+        {"shipments": {0: 20, 1.5: 40, 5: 1000}},
+        {"after": 2, "warranty": 2.8, "shipments": {0.5: 20, 2.5: 40}},
+    ],
+)
+def test_periods_warranties_and_shipments_are_sums_of_binomials(options):
+    law, shipments = stats.weibull_min(2, scale=8), options.get("shipments", {})
+    ages, sizes = np.r_[AGES, -np.array([*shipments])], [*SIZES, *shipments.values()]
+    start, end = np.minimum(ages + np.array([[options.get("after", 0)], [3]]), options.get("warranty", 99))
+    expected = convolved((law.sf(start) - law.sf(end)) / law.sf(ages), sizes)
+    found = exact(FLEET, **KNOWN).predictive(lc.FailureCount(3, **options))
+    assert found.pmf(range(len(expected))) == pytest.approx(expected, abs=1e-12)
+
+
+def test_retired_units_are_in_no_forecast():
+    data = lc.LifeData.from_times([2, 1, 1], [1, 0, 0], count=[1, 10, 90], retired=[False, False, True])
+    found = exact(data, **KNOWN).predictive(lc.FailureCount(3))
+    assert found.pmf(range(12)) == pytest.approx(stats.binom.pmf(range(12), 10, -np.expm1(-15 / 64)))
+
+
+def test_with_every_warranty_over_no_failure_counts():
+    result = exact(MIXED, family="weibull", predict=lc.FailureCount(3, warranty=2))
+    assert result.predictions.iloc[0, :5].tolist() == [0] * 5
 
 
 def test_the_count_carries_the_parameters_uncertainty():
@@ -79,7 +120,7 @@ def test_many_ages_are_compressed_within_the_error_reported(monkeypatch):
     result = exact(data, family="weibull", predict=target)
     assert any("compressed" in note for note in result.notes)
     found = result.predictive(target).cdf([5, 15, 30])
-    monkeypatch.setattr(fleet, "compress", lambda ages, sizes, bins: (ages, sizes))
+    monkeypatch.setattr(counts, "compressed", lambda whole, *_: (whole, Approximation()))
     assert found == pytest.approx(result.predictive(target).cdf([5, 15, 30]), abs=1e-9)
 
 
