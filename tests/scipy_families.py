@@ -37,6 +37,7 @@ SCIPY = {
     "lognormal": lambda shape, scale: stats.lognorm(shape, scale=scale),
     "loglogistic": lambda shape, scale: stats.fisk(shape, scale=scale),
     "exponential": lambda scale: stats.expon(scale=scale),
+    "gamma": lambda shape, scale: stats.gamma(shape, scale=scale),
     "inverse_weibull": lambda shape, scale: stats.invweibull(shape, scale=scale),
     "burr12": lambda c, k: stats.burr12(c, k),
     "inverted_exponential": lambda scale: stats.invweibull(1, scale=scale),

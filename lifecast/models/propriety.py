@@ -145,7 +145,7 @@ def widening_way(log_posterior: LogPosterior) -> int | None:
     """The way, -1 or 1, that the shape moves as lifetimes spread out. None if the tails are not known."""
     family = log_posterior.family
     at_zero = family.tail_powers(*[0.0 for name in family.parameters if name != "scale"])
-    return None if at_zero is None else -1 if at_zero.late == 0 else 1
+    return None if at_zero is None else -1 if min(at_zero) == 0 else 1
 
 
 def _prior_power_towards_wide(log_posterior: LogPosterior) -> float:

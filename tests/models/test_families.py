@@ -1,4 +1,4 @@
-"""One battery for every family. A new family needs only its entry in tests/laws.py."""
+"""One battery for every family. A new family needs only an entry in SCIPY and in SURVIVAL."""
 
 import mpmath
 import numpy as np
@@ -36,6 +36,11 @@ SURVIVAL = {
     "lognormal": lambda t, a, s: mpmath.ncdf(-mpmath.log(t / s) / a),
     "loglogistic": lambda t, a, s: 1 / (1 + (t / s) ** a),
     "exponential": lambda t, s: mpmath.exp(-t / s),
+    "gamma": lambda t, a, s: (
+        1 - mpmath.gammainc(a, 0, t / s, regularized=True)
+        if t < s
+        else mpmath.gammainc(a, t / s, regularized=True)
+    ),
     "inverse_weibull": lambda t, a, s: -mpmath.expm1(-((s / t) ** a)),
     "burr12": lambda t, c, k: (1 + t**c) ** -k,
     "inverted_exponential": lambda t, s: -mpmath.expm1(-s / t),
@@ -74,6 +79,19 @@ def test_stated_tail_powers_are_the_slopes_on_log_paper(family):
         late = 10 / np.diff(family.log_time_at(np.array([600.0, 610.0]), logs))
     for slope, power in zip((early.item(), late.item()), powers, strict=True):
         assert slope > 15 if power == np.inf else slope == pytest.approx(power, rel=1e-6)
+
+
+@pytest.mark.parametrize("values", PARAMETERS)
+def test_a_mean_in_closed_form_is_scipys(family, values):
+    law, logs = at(family, values)
+    with np.errstate(all="ignore"):
+        log_mean = family.log_mean(logs)
+        if log_mean is None:
+            assert family.name == "generalized_inverted_exponential"
+        elif family.tail_powers(*np.exp(logs[:-1] if family.has_scale else logs)).late <= 1:
+            assert log_mean == np.inf
+        else:
+            assert np.exp(log_mean) == pytest.approx(law.mean(), rel=1e-12)
 
 
 def test_likelihood_of_every_kind_of_row_matches_scipy(family):

@@ -7,6 +7,7 @@ NAMES = (
     "lognormal",
     "loglogistic",
     "exponential",
+    "gamma",
     "inverse_weibull",
     "burr12",
     "inverted_exponential",
