@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint validate tables notebooks lab reference bench
+.PHONY: demo test test-lowest lint validate tables notebooks lab reference bench
 
 demo: $(VENV)/.core
 	@$(BIN)/python examples/demo.py
@@ -19,6 +19,13 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The tests, with every dependency at the lowest version that pyproject.toml allows.
+test-lowest: $(VENV)/.dev
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)-lowest
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(VENV)-lowest --resolution lowest-direct --editable ".[dev]"
+	$(VENV)-lowest/bin/pytest -q -n 2 --dist worksteal
 
 validate: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2 --dist worksteal --full

@@ -21,7 +21,7 @@ def doubly_censored() -> None:
     times, scheme, _ = lc.datasets.doubly_censored()
     print("2. Of 20 Pareto units, only the 3rd to 11th failures were seen.\n")
     targets = [lc.SameSample(rank=15), lc.FutureSample(size=15, rank=1)]
-    print(lc.fit_and_predict(times, scheme, predict=targets, seed=1))
+    print(lc.fit_and_predict(times, scheme, family="pareto", predict=targets, seed=1))
 
 
 if __name__ == "__main__":

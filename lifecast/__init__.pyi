@@ -1,4 +1,5 @@
 from . import datasets, plots
+from .data.joined import join_tests
 from .data.life_data import LifeData
 from .data.schemes.inspections import Inspections
 from .data.schemes.progressive import (
@@ -85,6 +86,7 @@ __all__ = [
     "fit_and_predict",
     "fit_mle",
     "goodness_of_fit",
+    "join_tests",
     "load",
     "plots",
     "predict_from_draws",

@@ -1,10 +1,10 @@
-"""What each command does. Each returns whether its checks passed."""
+"""What each command does. Each returns its exit code."""
 
 import os
 import sys
-import textwrap
+import warnings
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -13,51 +13,109 @@ import numpy as np
 import pandas as pd
 
 import lifecast as lc
-from lifecast.cli import output, values
+from lifecast.cli import models, output, values
+from lifecast.cli.flags import FAILED_CHECK, WARNED
+from lifecast.cli.tables import comparison_tables, forecast_tables
 from lifecast.cli.wording import for_command
 from lifecast.data.life_data import oldest_age
-from lifecast.data.schemes.observe import observe
+from lifecast.fitting.averaging import DEFAULT_FAMILY
+from lifecast.fitting.conclusion import without_mode
 from lifecast.fitting.fit import fit
+from lifecast.fitting.request import Request
+from lifecast.prediction.targets.base import Target
 from lifecast.reporting.words import answer_in_words
+from lifecast.support import validation
 from lifecast.support.files import writable
 from lifecast.support.progress import is_interactive, stage
-from lifecast.support.summary import figure, labelled, readable
+from lifecast.support.summary import figure, labelled
 
 
-def predict(options: Namespace) -> bool:
-    _require_distinct(options.file, options.report, options.save)
-    prior, targets = values.prior(options.prior), values.targets(options)
-    data, scheme = values.data_and_scheme(options)
-    if options.family is None:
-        _tell(["No --family was given, so it is pareto. To weigh others, run lifecast compare."])
-    run, family = (options.draws, options.tune, options.chains), options.family or "pareto"
-    result = fit(
-        data,
-        scheme,
-        family,
-        prior,
-        targets,
-        options.level,
-        options.method,
-        options.seed,
-        run,
-        is_interactive(),
-    )
-    _tell(labelled(result.warnings, result.notes))
-    if options.save:
-        result.save(options.save)
-    if options.report:
-        _write_report(result, options.report, options.file)
+def predict(options: Namespace) -> int:
+    result = _fitted(options, values.targets(options), options.bound)
+    _write_files(result, options)
     if options.format == "json":
         output.print_json(_document(result))
     elif options.format == "csv":
         output.print_csv(result.predictions)
     else:
-        verdict = (
-            result.check.message if result.check.passed else "The check failed: do not use these limits."
+        print(
+            result.summary()._replace(remarks=_verdicts(result)).text(), answer_in_words(result), sep="\n\n"
         )
-        print(result.summary()._replace(remarks=[verdict]).text(), answer_in_words(result), sep="\n\n")
-    return result.check.passed
+    return _exit_code(result, options)
+
+
+def forecast(options: Namespace) -> int:
+    keywords = values.target_options(options)
+    periods = validation.whole(options.periods, "periods")
+    whole_time = periods * validation.positive(options.length, "length")
+    result = _fitted(options, [lc.FailureCount(whole_time, **keywords)], None)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lc.LifecastWarning)  # they are told in the command's words
+        table = result.forecast(periods, options.length, cost=options.cost, **keywords)
+    doubts = [warning for warning in table.attrs["warnings"] if warning not in result.warnings]
+    _tell(labelled(doubts, ()))
+    _write_files(result, options, table)
+    if options.format == "json":
+        output.print_json(
+            {"forecast": output.records(table), **_document(result), "warnings": [*result.warnings, *doubts]}
+        )
+    elif options.format == "csv":
+        output.print_csv(table)
+    else:
+        facts = result.summary()._replace(remarks=_verdicts(result))
+        print(*forecast_tables(facts, table, result.level), answer_in_words(result), sep="\n\n")
+    return _exit_code(result, options, doubts)
+
+
+def _fitted(options: Namespace, targets: list[Target] | None, bound: str | None) -> lc.Result:
+    _require_distinct(options.file, options.report, options.save)
+    family: Any = DEFAULT_FAMILY
+    if options.family is not None or options.competing_risks:
+        family = models.families(options.family or "auto", options)
+    elif models.is_built(options):
+        raise lc.InputError(
+            "A model is built on a family, and none was named.", "Pass one such as --family weibull."
+        )
+    prior = values.prior(options.prior)
+    observation, scheme = values.observation_and_scheme(options)
+    run = {name: getattr(options, name) for name in ("draws", "tune", "chains")}
+    request = Request.of(
+        observation, targets, options.level, options.method, options.seed, bound=bound, **run
+    )
+    result = fit(observation, scheme, family, prior, request, is_interactive())
+    for mode in options.without.split(",") if options.without else ():
+        result = without_mode(result, mode.strip())
+    _tell(
+        labelled(
+            [each for each in result.warnings if scheme or each not in result.data.warnings], result.notes
+        )
+    )
+    return result
+
+
+def _write_files(result: lc.Result, options: Namespace, forecast: pd.DataFrame | None = None) -> None:
+    if options.save:
+        result.save(options.save)
+    if options.report:
+        _write_report(result, options.report, options.file, forecast)
+
+
+def _verdicts(result: lc.Result) -> list[str]:
+    """The warnings themselves go to standard error, which may not be kept with this."""
+    computation = (
+        result.check.message if result.check.passed else "The check failed: do not use these limits."
+    )
+    fit_check = result.fit_check
+    model = (
+        fit_check.message if fit_check.passed else "The model does not suit the data: read the warning first."
+    )
+    return [for_command(each, "predict") for each in (model, computation)]
+
+
+def _exit_code(result: lc.Result, options: Namespace, doubts: Sequence[str] = ()) -> int:
+    if not result.check.passed:
+        return FAILED_CHECK
+    return WARNED if options.strict and (result.warnings or doubts or not result.fit_check.passed) else 0
 
 
 def _document(result: lc.Result) -> dict[str, Any]:
@@ -66,7 +124,9 @@ def _document(result: lc.Result) -> dict[str, Any]:
         "predictions": output.records(result.predictions),
         "answer": answer_in_words(result),
         "parameters": output.records(result.parameters),
+        "weights": result.weights.to_dict(),
         "check": {"passed": check.passed, "reference": check.reference, "message": check.message},
+        "fit_check": {"passed": result.fit_check.passed, "message": result.fit_check.message},
         "warnings": result.warnings,
         "notes": result.notes,
         "data": _facts(result.data),
@@ -74,34 +134,32 @@ def _document(result: lc.Result) -> dict[str, Any]:
     }
 
 
-def compare(options: Namespace) -> bool:
+def compare(options: Namespace) -> int:
     priors, targets = values.priors_by_family(options.prior), values.targets(options)
-    families = options.families and [name.strip() for name in options.families.split(",")]
+    named = options.families or ("auto" if models.is_built(options) else None)
+    observation, scheme = values.observation_and_scheme(options)
     table = lc.compare(
-        *values.data_and_scheme(options),
-        families=families,
+        observation.data if observation.record is None else observation.record,
+        scheme,
+        families=named and models.families(named, options),
         predict=targets,  # type: ignore[arg-type]  # several are refused there
         priors=priors,
         **{name: getattr(options, name) for name in ("level", "method", "seed")},
     )
     if options.format == "json":
-        output.print_json({"target": table.attrs["target"], "families": output.records(table)})
+        said = {name: table.attrs[name] for name in ("target", "ranking")}
+        output.print_json({**said, "families": output.records(table)})
     elif options.format == "csv":
         output.print_csv(table)
     else:
-        scores = table[["log_likelihood", "aic", "elpd_loo", "loo_se"]].map(
-            lambda x: "" if np.isnan(x) else f"{x:.1f}"
-        )
-        print(f"{table.attrs['target']}, with {100 * options.level:g}% limits. The best fit is first.")
-        print(scores.join(readable(table.loc[:, "median":"hpd_upper"])).to_string(index_names=False))
-        notes = table["note"].map(lambda note: for_command(note, "compare"))
-        for note, rows in table[notes != ""].groupby(notes, sort=False):
-            print("", textwrap.fill(f"{', '.join(rows.index)}: {note}", 100), sep="\n")
-    return not table.attrs["failed_checks"]
+        print(*comparison_tables(table, options.level), sep="\n\n")
+    return FAILED_CHECK if table.attrs["failed_checks"] else 0
 
 
-def describe(options: Namespace) -> bool:
-    data = observe(*values.data_and_scheme(options, echo=options.format == "csv")).data
+def describe(options: Namespace) -> int:
+    data = values.observation_and_scheme(options, echo=options.format == "csv")[0].data
+    if options.format != "csv":
+        _tell(labelled(data.warnings, ()))
     if options.format == "json":
         output.print_json(_facts(data))
     elif options.format == "csv":
@@ -112,7 +170,7 @@ def describe(options: Namespace) -> bool:
             f" Failures came by ages {figure(failed.min())} to {figure(failed.max())}." if len(failed) else ""
         )
         print(f"{data}\n{len(data):,} rows. The oldest age is {figure(oldest_age(data))}.{span}")
-    return True
+    return 0
 
 
 def _facts(data: lc.LifeData) -> dict[str, Any]:
@@ -122,16 +180,16 @@ def _facts(data: lc.LifeData) -> dict[str, Any]:
     return {**counts, "rows": len(data), "oldest_age": oldest_age(data), "reading": str(data)}
 
 
-def report(options: Namespace) -> bool:
+def report(options: Namespace) -> int:
     result = lc.load(options.file)
     path = options.output or str(Path(options.file).with_suffix(".html"))
     _require_distinct(options.file, path)
-    _tell(labelled(result.warnings, result.notes))
+    _tell(labelled(list(dict.fromkeys([*result.warnings, *result.fit_check.warnings])), result.notes))
     _write_report(result, path, options.file)
-    return result.check.passed
+    return _exit_code(result, options)
 
 
-def study(options: Namespace) -> bool:
+def study(options: Namespace) -> int:
     from lifecast.studies.study_file import study_arguments
 
     arguments = study_arguments(Path(options.file))
@@ -154,7 +212,7 @@ def study(options: Namespace) -> bool:
         print(found.summary()._replace(remarks=[]).text())
     else:
         print(table.to_string(float_format=figure))
-    return True
+    return 0
 
 
 def _client(address: str) -> Any:
@@ -178,7 +236,7 @@ def _require_distinct(source: str, *written: str | None) -> None:
         taken.append(target)
 
 
-def _write_report(result: lc.Result, path: str, source: str) -> None:
+def _write_report(result: lc.Result, path: str, source: str, forecast: pd.DataFrame | None = None) -> None:
     os.environ["MPLBACKEND"] = "agg"  # never open a window
     with stage("Drawing the report", is_interactive()):
         from lifecast.reporting import write_report

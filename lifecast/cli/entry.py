@@ -1,14 +1,15 @@
 """Run a command, and turn its ending into an exit code."""
 
+import errno
 import os
 import sys
 from collections.abc import Sequence
 
-from lifecast.cli.flags import parser
+from lifecast.cli.flags import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, parser
 from lifecast.cli.wording import for_command
 from lifecast.errors import InputError
 
-BAD_INPUT, FAILED_CHECK, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if os.name == "nt" else (errno.EPIPE,)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         from lifecast.cli import commands
 
-        passed = getattr(commands, options.command)(options)
+        code: int = getattr(commands, options.command)(options)
         sys.stdout.flush()
     except InputError as error:
         print(f"lifecast: {for_command(error.message, options.command)}", file=sys.stderr)
@@ -27,7 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         resuming = " The same command resumes it." if options.command == "study" else ""
         print(f"lifecast: interrupted.{resuming}", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno not in _CLOSED_PIPE:
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it exits
         return PIPE_CLOSED
-    return 0 if passed else FAILED_CHECK
+    return code

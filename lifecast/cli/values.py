@@ -10,30 +10,39 @@ from typing import Any, get_origin
 
 import numpy as np
 
-from lifecast.cli.flags import READING, SCHEME, TARGET_OPTIONS, TARGETS
+from lifecast.cli.flags import SCHEME, TARGET_OPTIONS, TARGETS
 from lifecast.data.life_data import LifeData
+from lifecast.data.observation import Observation
 from lifecast.data.schemes.base import Scheme
+from lifecast.data.schemes.observe import observe
 from lifecast.errors import InputError
+from lifecast.fitting.averaging import Priors
+from lifecast.models.families.catalogue import FAMILIES
 from lifecast.models.prior_density import Prior
 from lifecast.prediction.targets.base import Target
 from lifecast.reading import read
+from lifecast.reading.flags import READING
 from lifecast.storage import specs
 
 _MOST_EXPANDED = 10_000_000
 
 
-def data_and_scheme(options: Namespace, echo: bool = True) -> tuple[Any, Scheme | None]:
+def observation_and_scheme(options: Namespace, echo: bool = True) -> tuple[Observation, Scheme | None]:
     scheme = _scheme(options)
     chosen = {name.removesuffix("_column"): getattr(options, name) for name in READING}
+    if getattr(options, "regress", None) and "covariates" in chosen and options.covariates is None:
+        chosen["covariates"] = list(pairs_in(options.regress))
     if scheme and scheme.records_counts:  # the file is a list of counts, which are read as if they were times
         chosen |= {"time": options.time or options.count or 1, "count": None}
     data = read(sys.stdin.buffer if options.file == "-" else options.file, **chosen, echo=echo and not scheme)
     if scheme is None:
-        return data, None
+        return observe(data, None), None
     record = _record(data, scheme)
     if echo:
         print(f"{len(record):,} values for {scheme!r:.200}; {data.source}", file=sys.stderr)
-    return record, scheme
+    observation = observe(record, scheme)
+    rows = observation.data.take(slice(None), warnings=data.warnings)  # the reader's doubts still stand
+    return dataclasses.replace(observation, data=rows), scheme
 
 
 def _record(data: LifeData, scheme: Scheme) -> Any:
@@ -91,27 +100,51 @@ def targets(options: Namespace) -> list[Target] | None:
 
 
 def target_options(options: Namespace) -> dict[str, Any]:
+    """By the name of the field that each sets. --only-mode sets `mode`, since --mode names a column."""
     given = {
         name: getattr(options, name, None) for name in (flag[2:].replace("-", "_") for flag in TARGET_OPTIONS)
     }
-    return {name: text if text is True else _value(text) for name, text in given.items() if text is not None}
+    return {
+        name.removeprefix("only_"): text if text is True or name.startswith("only_") else _value(text)
+        for name, text in given.items()
+        if text is not None
+    }
 
 
 def _value(text: str) -> Any:
     """A number; a list, as 2,0,3; or a dict, as temp_c=10,design=new."""
     if "=" not in text:
         return _numbers(text) if "," in text else _number(text)
+    return {name: _number(value) for name, value in pairs_in(text).items()}
+
+
+def pairs_in(text: str) -> dict[str, str]:
     pairs = [part.rpartition("=")[::2] for part in re.split(r",(?=[^,]*=)", text)]
-    found = {_number(key.strip()): _number(value.strip()) for key, value in pairs}
+    found = {name.strip(): value.strip() for name, value in pairs}
+    if "" in found:
+        raise InputError(
+            f"{text!r} lacks a name or its equals sign.", "Write NAME=VALUE, with commas between."
+        )
     if len(found) < len(pairs):
         raise InputError(f"{text!r} gives one name twice.", "Keep one.")
     return found
 
 
-def prior(texts: Sequence[str]) -> Prior:
+def prior(texts: Sequence[str]) -> Priors:
+    """One prior, or one for each family if every text starts with a family's name."""
+    owned = [re.match(r"(\w+):[^\d.+-]", text) for text in texts]
+    named = [bool(match and match[1] in FAMILIES) for match in owned]
+    if any(named) and not all(named):
+        raise InputError(
+            "Only some of the priors name their family.", "Put FAMILY: in front of each, or of none."
+        )
+    return priors_by_family(texts) if any(named) else _prior(texts)
+
+
+def _prior(texts: Sequence[str]) -> Prior:
     parts: dict[str, Any] = {}
     for text in texts:
-        name, named, value = text.partition("=")
+        name, named, value = text.rpartition("=")
         if not named and len(texts) > 1:
             raise InputError(
                 f"--prior {text} is for both parameters, so it cannot be joined by another.", "Keep one."
@@ -127,18 +160,18 @@ def prior(texts: Sequence[str]) -> Prior:
 
 def priors_by_family(texts: Sequence[str]) -> dict[str, Prior]:
     pairs = [text.partition(":")[::2] for text in texts]
-    return {family: prior([text for name, text in pairs if name == family]) for family, _ in pairs}
+    return {family: _prior([text for name, text in pairs if name == family]) for family, _ in pairs}
 
 
 def _prior_spec(text: str, kinds: specs.Kinds) -> dict[str, Any]:
     name, _, constants = text.partition(":")
     kind, values = specs.kind_among(name, kinds, "prior"), _numbers(constants)
-    names = list(specs.arguments_of(kinds[kind]))
-    if len(values) != len(names):
+    names = specs.arguments_of(kinds[kind])
+    if not sum(names.values()) <= len(values) <= len(names):
         raise InputError(
             f"The prior {text!r} has {len(values)} numbers.", f"Write {name}:{','.join(names).upper()}."
         )
-    return {"kind": kind, **dict(zip(names, values, strict=True))}
+    return {"kind": kind, **dict(zip(names, values, strict=False))}
 
 
 def _number(text: str) -> Any:

@@ -1,6 +1,8 @@
 """A message in the command's words: flags where Python has arguments and classes."""
 
+import os
 import shlex
+import subprocess
 
 from lifecast.cli.flags import TARGETS
 from lifecast.errors import Message, Option, Part, Phrase, PriorExample, TargetName
@@ -20,7 +22,7 @@ def _spelt(part: Part, command: str) -> str:
         case Option(name, value):
             names = _FLAG_NAMES | (_COMPARE_FLAG_NAMES if command == "compare" else {})
             flag = f"--{names.get(name, name).replace('_', '-')}"
-            return flag if value is None else f"{flag} {shlex.quote(_as_text(value))}"
+            return flag if value is None else f"{flag} {_quoted(_as_text(value))}"
         case TargetName(name):
             return next(flag for flag, declared in TARGETS.items() if declared.target == name)
         case PriorExample(family, parts):
@@ -31,7 +33,7 @@ def _spelt(part: Part, command: str) -> str:
                 else _as_text(prior)
                 for name, prior in parts.items()
             }
-            return " ".join(f"--prior {shlex.quote(f'{owner}{name}={text}')}" for name, text in texts.items())
+            return " ".join(f"--prior {_quoted(f'{owner}{name}={text}')}" for name, text in texts.items())
         case Phrase(_, words):
             return words
     return part
@@ -45,3 +47,7 @@ def _as_text(value: object) -> str:
     if isinstance(value, dict):
         return ",".join(f"{key}={_as_text(each)}" for key, each in value.items())
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _quoted(text: str) -> str:
+    return subprocess.list2cmdline([text]) if os.name == "nt" else shlex.quote(text)

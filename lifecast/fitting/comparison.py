@@ -12,17 +12,21 @@ from lifecast.data.life_data import LifeData
 from lifecast.data.schemes.base import Scheme
 from lifecast.data.schemes.observe import observe
 from lifecast.errors import InputError, Message
+from lifecast.fitting.averaging import incomparable, listed_families, weights_of
 from lifecast.fitting.fit import fit
+from lifecast.fitting.problem import Problem
+from lifecast.fitting.request import Request
 from lifecast.fitting.result import Result
 from lifecast.inference.leave_one_out import leave_one_out
 from lifecast.inference.max_likelihood import find_maximum
-from lifecast.models.families.base import Family
+from lifecast.models.families.base import Family, Model
 from lifecast.models.families.catalogue import FAMILIES, find_family
 from lifecast.models.prior_density import Prior, resolve_prior
 from lifecast.prediction.intervals import Limits
 from lifecast.prediction.targets.base import Target
-from lifecast.prediction.targets.choice import chosen_targets
 from lifecast.support import validation
+from lifecast.support.progress import is_interactive, stage
+from lifecast.support.summary import in_words
 
 _COLUMNS = ["log_likelihood", "aic", "elpd_loo", "loo_se", "pareto_k", *Limits._fields]
 _WORST_PARETO_K = 0.7
@@ -32,12 +36,13 @@ def compare(
     data: ArrayLike | LifeData,
     scheme: Scheme | None = None,
     *,
-    families: Iterable[str | Family] | None = None,
+    families: Iterable[str | Model] | None = None,
     predict: Target | None = None,
     priors: Mapping[str, Prior] | None = None,
     level: float = 0.95,
     method: Literal["nuts", "metropolis", "exact"] = "exact",
     seed: int | np.random.Generator | None = None,
+    progress: bool | None = None,
 ) -> pd.DataFrame:
     """Fit several families and predict the same target with each.
 
@@ -50,53 +55,80 @@ def compare(
         level: The probability that each interval holds.
         method: As in `fit_and_predict`.
         seed: Fixes the draws behind the leave-one-out figures, and any sampling.
+        progress: Whether to show progress. By default, only in a terminal or a notebook.
 
     Returns:
-        A row for each family, best first by `elpd_loo`: the maximum `log_likelihood` and `aic`; ArviZ's
-        leave-one-out score, its `loo_se` and worst `pareto_k`; the target's limits; and a `note`. What a
-        family cannot give is NaN, and its note says why. `attrs` holds the `target`, and the families
-        with `failed_checks`.
+        A row for each family, in falling order of `elpd_loo`: the maximum `log_likelihood` and `aic`;
+        ArviZ's leave-one-out score, its `loo_se` and worst `pareto_k`; the target's limits; a `note`; and the
+        `weight`, its posterior probability among the families whose priors can be compared. What a family
+        cannot give is NaN, and its note says why. `attrs` holds the `target`, the families with
+        `failed_checks`, and a sentence on the `ranking`.
 
     >>> import lifecast as lc
     >>> table = lc.compare(lc.datasets.repair_times().times, families=["weibull", "lognormal"], seed=1)
     >>> table.index.tolist()
     ['lognormal', 'weibull']
     """
-    validation.choice(method, ["nuts", "metropolis", "exact"], "method")
-    level, seed, observation = validation.level(level), validation.seed(seed), observe(data, scheme)
-    listed = [families] if isinstance(families, str | Family) else FAMILIES if families is None else families
-    chosen, priors = {family.name: family for family in map(find_family, listed)}, priors or {}
-    if not chosen:
+    observation, priors = observe(data, scheme), priors or {}
+    request = Request.of(observation, predict, level, method, seed)
+    if predict is not None and len(request.targets) > 1:
         raise InputError(
-            "families is empty.", 'Pass names such as ["weibull", "lognormal"], or None for all.'
+            f"predict holds {len(request.targets)} targets.", "Compare families on one at a time."
         )
+    request = request._replace(targets=request.targets[-1:], checks_fit=False)
+    listed = listed_families(list(FAMILIES) if families is None else families, "families")
+    chosen = {family.name: family for family in (find_family(each).bind(observation.data) for each in listed)}
     for name, prior in priors.items():
         resolve_prior(prior, chosen[validation.choice(name, chosen, "family in priors")])
-    *others, target = chosen_targets(predict, observation)
-    if others and predict is not None:
-        raise InputError(f"predict holds {len(others) + 1} targets.", "Compare families on one at a time.")
-    rows, failed_checks = [], []
-    for name, family in chosen.items():
-        row, notes = _maximum_likelihood(observation.data, family, priors.get(name))
-        try:
-            result = fit(data, scheme, family, priors.get(name), target, level, method, seed)
-        except InputError as error:
-            notes = [error.message]
-        else:
-            scores, cautions = _predictive_fit(result, seed)
-            row |= scores
-            failed_checks += [] if result.check.passed else [name]
-            notes = [*result.warnings, *notes, *cautions, *result.notes]
-        rows.append({**dict.fromkeys(_COLUMNS, math.nan), **row, "note": Message.joined(" ", notes)})
-    table = pd.DataFrame(rows, index=pd.Index(chosen, name="family"))
-    table["note"] = np.array(
-        [row["note"] for row in rows], object
-    )  # a column of strings would drop their parts
-    table = table[[*table.columns.drop("note"), "note"]].sort_values(
-        "elpd_loo", ascending=False, kind="stable"
+    rows, notes, results = {}, {}, {}
+    with stage(
+        "Fitting each family", is_interactive() if progress is None else progress, len(chosen), 2
+    ) as advance:
+        for name, family in chosen.items():
+            rows[name], notes[name] = _maximum_likelihood(observation.data, family, priors.get(name))
+            try:
+                results[name] = result = fit(observation, scheme, family, priors.get(name), request)
+            except InputError as error:
+                notes[name] = [error.message]
+            else:
+                scores, cautions = _predictive_fit(result, request.seed)
+                rows[name] |= scores
+                notes[name] = [*result.warnings, *notes[name], *cautions, *result.notes]
+            advance(1)
+    table = pd.DataFrame(
+        [dict.fromkeys(_COLUMNS, math.nan) | row for row in rows.values()],
+        index=pd.Index(rows, name="family"),
+    ).sort_values("elpd_loo", ascending=False, kind="stable")
+    if (first := table.index[0]) in results:  # the best of several may still be bad
+        notes[first] = [*results[first].fit_check.warnings, *notes[first]]
+    # As objects, since a column of strings would drop the parts of each message.
+    table["note"] = pd.Series({name: Message.joined(" ", each) for name, each in notes.items()}, dtype=object)
+    table["weight"] = pd.Series(
+        _weights({name: each.leading.problem for name, each in results.items()}), dtype=float
     )
-    table.attrs.update(target=repr(target), failed_checks=tuple(failed_checks))
+    failed_checks = tuple(name for name, result in results.items() if not result.check.passed)
+    table.attrs.update(target=repr(request.targets[0]), failed_checks=failed_checks, ranking=_ranking(table))
     return table
+
+
+def _weights(problems: Mapping[str, Problem]) -> dict[str, float]:
+    """Within the largest group of families whose Bayes factors mean something."""
+    groups = [
+        {name: other for name, other in problems.items() if other is one or not incomparable([one, other])}
+        for one in problems.values()
+    ]
+    group = max(groups, key=len, default={})
+    return dict(zip(group, weights_of(list(group.values())), strict=True)) if len(group) > 1 else {}
+
+
+def _ranking(table: pd.DataFrame) -> str:
+    refused, first = table[table["elpd_loo"].isna()], table.iloc[0]
+    if len(refused) == len(table):
+        return "No family could be fitted."
+    rivals = refused.index[~(refused["aic"] > first["aic"])].tolist()
+    if not rivals:
+        return "The best fit is first."
+    return f"The first may not be the best fit: {in_words(rivals)} could not be scored, and may fit better."
 
 
 def _maximum_likelihood(data: LifeData, family: Family, prior: Prior) -> tuple[dict[str, Any], list[str]]:

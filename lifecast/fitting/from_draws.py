@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,37 +12,26 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from lifecast.data.life_data import LifeData
-from lifecast.data.observation import Observation
 from lifecast.data.schemes.base import Scheme
 from lifecast.data.schemes.observe import observe
 from lifecast.errors import InputError, LifecastWarning
-from lifecast.fitting.conclusion import beyond_floating_point, notes_on
+from lifecast.fitting.problem import Fit, Problem, predictive_of
+from lifecast.fitting.remarks import remarks_on
 from lifecast.inference.diagnostics import mixing_of, poor_mixing
 from lifecast.inference.draws import Draws
 from lifecast.inference.max_likelihood import find_maximum
-from lifecast.models.families.base import Family
+from lifecast.models.families.base import Family, Model
 from lifecast.models.families.catalogue import find_family
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.models.prior_density import independent_priors
 from lifecast.numerics.backend import Array
 from lifecast.prediction.predictive.answer import Answer, prediction_table
-from lifecast.prediction.predictive.base import Component, Predictive
+from lifecast.prediction.predictive.base import Predictive
 from lifecast.prediction.targets.base import Target
-from lifecast.prediction.targets.choice import checked_target, chosen_targets
+from lifecast.prediction.targets.choice import chosen_targets
 from lifecast.support import summary, validation
 
 _WORST_MISFIT = 25.0  # log units below the maximum likelihood; a posterior's draws lie about 1 below
-
-
-@dataclass(frozen=True, eq=False)
-class _Drawn:
-    log_posterior: LogPosterior
-    draws: Draws
-
-    def predictive(self, target: Target, observation: Observation) -> Predictive[Any]:
-        probes = [values[::8] for values in self.draws.typical()]
-        conditional = target.conditional(observation, self.log_posterior, probes)
-        return target.distribution([Component(1.0, conditional, self.draws)])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,13 +47,20 @@ class Forecast:
     predictions: pd.DataFrame
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
-    _observation: Observation
-    _drawn: _Drawn
+    _fit: Fit
+    _targets: tuple[Target, ...]
     _summary: summary.Summary
 
     def predictive(self, target: Target) -> Predictive[Any]:
         """The predictive distribution of any target."""
-        return self._drawn.predictive(checked_target(target, self._observation), self._observation)
+        return predictive_of([self._fit], target)
+
+    @cached_property
+    def idata(self) -> Any:
+        """The draws as ArviZ data, with each row's log-likelihood, so that `arviz.loo` works."""
+        from lifecast.fitting.idata import inference_data_of
+
+        return inference_data_of([self._fit], self._targets, seed=0)
 
     def __repr__(self) -> str:
         return self._summary.text()
@@ -77,7 +74,7 @@ def predict_from_draws(
     data: ArrayLike | LifeData,
     scheme: Scheme | None = None,
     *,
-    family: str | Family = "pareto",
+    family: str | Model = "pareto",
     predict: Target | Iterable[Target] | None = None,
     level: float = 0.95,
 ) -> Forecast:
@@ -101,35 +98,40 @@ def predict_from_draws(
     >>> round(float(forecast.predictions["median"].iloc[0]))
     16
     """
-    found, level, observation = find_family(family), validation.level(level), observe(data, scheme)
+    level, observation = validation.level(level), observe(data, scheme)
+    found = find_family(family).bind(observation.data)
     targets = chosen_targets(predict, observation)
-    drawn = _read_draws(draws, observation.data, found)
-    log_posterior = drawn.log_posterior
-    answers = [Answer.of(repr(target), drawn.predictive(target, observation), level) for target in targets]
-    chains = mixing_of(drawn.draws, log_posterior)
-    doubts = [f"The limits are unreliable: {flaw}" for flaw in [poor_mixing(drawn.draws, chains)] if flaw]
-    doubts += [*_misfit(drawn), *beyond_floating_point(answers)]
+    log_posterior, drawn = _read_draws(draws, observation.data, found)
+    fit = Fit(
+        Problem(scheme, found, None, observation, log_posterior, drawn),
+        drawn,
+        mixing_of(drawn, log_posterior),
+    )
+    answers = [Answer.of(repr(target), predictive_of([fit], target), level) for target in targets]
+    doubts = [f"The limits are unreliable: {flaw}" for flaw in [poor_mixing(drawn, fit.mixing)] if flaw]
+    on_limits = remarks_on(targets, answers, observation)
+    doubts += [*observation.data.warnings, *_misfit(log_posterior, drawn), *on_limits.warnings]
     for message in doubts:
         warnings.warn(message, LifecastWarning, stacklevel=2)
-    notes, table = notes_on(answers, observation), prediction_table(answers, level)
+    notes, table = tuple(on_limits.notes), prediction_table(answers, level)
     facts = {
         "Data": str(observation.data),
         "Model": found.name,
-        "Method": f"{drawn.draws.theta[0].size:,} draws made elsewhere, not cross-checked",
+        "Method": f"{drawn.theta[0].size:,} draws made elsewhere, not cross-checked",
     }
     remarks = summary.labelled(doubts, notes)
     printed = summary.Summary(facts, f"Predictions, with {100 * level:g}% limits", table, remarks)
-    return Forecast(table, tuple(doubts), notes, observation, drawn, printed)
+    return Forecast(table, tuple(doubts), notes, fit, targets, printed)
 
 
-def _read_draws(source: Any, data: LifeData, family: Family) -> _Drawn:
+def _read_draws(source: Any, data: LifeData, family: Family) -> tuple[LogPosterior, Draws]:
     values = {name: _values_of(source, name, family) for name in family.parameters}
     known = {name: float(each.flat[0]) for name, each in values.items() if not np.ptp(each)}
     shapes = {each.shape for each in values.values() if each.size > 1}
     if len(shapes) > 1:
         raise InputError(f"The draws have shapes {sorted(shapes)}.", "Pass as many of each parameter.")
     log_posterior = LogPosterior.of(data, family, replace(independent_priors(known, family), is_stated=False))
-    theta = np.log(np.broadcast_arrays(*values.values()))
+    theta = np.array(np.broadcast_arrays(*(family.stored(name, each) for name, each in values.items())))
     for name, each in zip(family.parameters, theta, strict=True):
         if each.max() > log_posterior.upper_bounds[name] + 1e-9:
             raise InputError(
@@ -139,7 +141,7 @@ def _read_draws(source: Any, data: LifeData, family: Family) -> _Drawn:
             )
     recorded = getattr(source, "sample_stats", {})
     stats = {"diverging": np.asarray(recorded["diverging"])} if "diverging" in recorded else {}
-    return _Drawn(log_posterior, Draws(theta, stats))
+    return log_posterior, Draws(theta, stats)
 
 
 def _values_of(source: Any, name: str, family: Family) -> Array:
@@ -156,15 +158,14 @@ def _values_of(source: Any, name: str, family: Family) -> Array:
         ) from None
     if values.ndim > 2 or not values.size:
         raise InputError(f"The draws of {name} have shape {values.shape}.", "Pass them by chain and draw.")
-    sound = (values > 0) & (values < np.inf)
+    sound = np.isfinite(values) & ((values > 0) | (name in family.slopes))
     validation.require(sound.ravel(), values.ravel(), name, "Pass the parameter itself, finite and above 0.")
     return values
 
 
-def _misfit(drawn: _Drawn) -> list[str]:
+def _misfit(log_posterior: LogPosterior, drawn: Draws) -> list[str]:
     """Draws of a rate in place of a scale, or in another unit of time, give plausible wrong limits."""
-    log_posterior = drawn.log_posterior
-    points = dict(zip(log_posterior.family.parameters, drawn.draws.typical(), strict=True))
+    points = dict(zip(log_posterior.family.parameters, drawn.typical(), strict=True))
     with suppress(InputError):  # with no maximum there is nothing to hold them against
         best = find_maximum(log_posterior.data, log_posterior.family, log_posterior.prior.known).height
         shortfall = best - float(

@@ -1,17 +1,36 @@
 """The posterior of each parameter, in the same columns as the predictions."""
 
 import math
+from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from lifecast.fitting.problem import Fit
 from lifecast.inference.diagnostics import Mixing
 from lifecast.numerics.backend import ignore_float_errors
 from lifecast.prediction.intervals import Limits, find_limits, sample_limits
+from lifecast.support.summary import figure
 
 
-def parameter_table(fit: Fit, level: float) -> pd.DataFrame:
+def parameter_table(fits: Sequence[Fit], level: float) -> pd.DataFrame:
+    tables = {fit.family.name: _table(fit, level) for fit in fits}
+    return pd.concat(tables, names=["family"]) if len(fits) > 1 else tables.popitem()[1]
+
+
+def parameters_in_words(fits: Sequence[Fit], table: pd.DataFrame) -> str:
+    """The medians of a parameter table, a line for each family, with any customary names."""
+    lines = []
+    for fit in fits:
+        medians = (table.loc[fit.family.name] if len(fits) > 1 else table)["median"]
+        named, customary = (
+            ", ".join(f"{name} {figure(value)}" for name, value in values.items())
+            for values in (medians, fit.family.customary(*medians))
+        )
+        lines.append(f"{fit.family.name}: " * (len(fits) > 1) + named + f" ({customary})" * bool(customary))
+    return "\n".join(lines)
+
+
+def _table(fit: Fit, level: float) -> pd.DataFrame:
     reference, known, rows = fit.problem.reference, fit.problem.log_posterior.prior.known, []
     for index, name in enumerate(fit.family.parameters):
         if name in known:
@@ -21,7 +40,7 @@ def parameter_table(fit: Fit, level: float) -> pd.DataFrame:
             mean, sd = reference.mean_and_sd(name)
         else:
             with ignore_float_errors():
-                values = np.exp(fit.draws.theta[index]).ravel()
+                values = fit.family.reported(name, fit.draws.theta[index]).ravel()
                 limits = sample_limits(values, level)
                 # An average of draws is always finite, so it cannot show that the integral is not.
                 mean = values.mean() if reference.has_moment(name, 1) else math.inf

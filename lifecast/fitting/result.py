@@ -1,32 +1,27 @@
 """What `fit_and_predict` returns: the limits, with the evidence for them."""
 
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from lifecast.data.life_data import LifeData
 from lifecast.data.observation import Observation
 from lifecast.data.schemes.base import Scheme
-from lifecast.fitting.parameter_table import parameter_table
-from lifecast.fitting.problem import Fit
-from lifecast.inference.draws import Settings
+from lifecast.errors import LifecastWarning
+from lifecast.fitting.fit_check import FitCheck, check_fit
+from lifecast.fitting.parameter_table import parameter_table, parameters_in_words
+from lifecast.fitting.problem import Fit, predictive_of
+from lifecast.fitting.request import Request
 from lifecast.models.prior_density import Prior
 from lifecast.prediction.cross_check import Check
 from lifecast.prediction.predictive.base import Predictive
 from lifecast.prediction.targets.base import Target
-from lifecast.prediction.targets.choice import checked_target
-from lifecast.support.summary import Summary, labelled
-
-
-class Request(NamedTuple):
-    targets: tuple[Target, ...]
-    level: float
-    method: str
-    seed: int
-    settings: Settings | None
+from lifecast.support.summary import Summary, in_words, labelled
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +29,7 @@ class Result:
     """Predictions, with the posterior and the check behind them. `fit_and_predict` makes one.
 
     Attributes:
-        check: Whether the limits agree with analytic ones, and by how much.
+        check: Whether the computation is right: the limits agree with analytic ones. See also `fit_check`.
         warnings: Reasons not to use the limits as they stand. Each was also raised as a warning.
         notes: What else to know before using them.
     """
@@ -45,6 +40,7 @@ class Result:
     request: Request
     fits: tuple[Fit, ...]
     _predictions: pd.DataFrame
+    _fit_check: FitCheck | None
     _saved_parameters: pd.DataFrame | None = None
 
     @property
@@ -58,20 +54,43 @@ class Result:
 
     @property
     def parameters(self) -> pd.DataFrame:
-        """A row for each parameter: the same limits, `mean` and `sd`, and when sampled R-hat and ESS."""
+        """A row for each parameter: the same limits, `mean` and `sd`, and when sampled R-hat and ESS.
+
+        For an average, the index starts with the family.
+        """
         return self._parameters.copy()
+
+    @cached_property
+    def fit_check(self) -> FitCheck:
+        """Whether the model and the prior suit the data: `.passed` and `.message`."""
+        return check_fit(self.fits) if self._fit_check is None else self._fit_check
+
+    @property
+    def weights(self) -> pd.Series:
+        """Each family's posterior probability. A lone family has 1."""
+        names = pd.Index([fit.family.name for fit in self.fits], name="family")
+        return pd.Series([fit.weight for fit in self.fits], names, float, name="weight")
 
     def predictive(self, target: Target) -> Predictive[Any]:
         """The predictive distribution of any target, without refitting."""
-        target = checked_target(target, self.observation)
-        return target.distribution([fit.component(target) for fit in self.fits])
+        return predictive_of(self.fits, target)
+
+    def without(self, mode: str) -> "Result":
+        """For `CompetingRisks`: the result with one failure mode designed out. Nothing is fitted again."""
+        from lifecast.fitting.conclusion import without_mode
+
+        changed = without_mode(self, mode)
+        for message in changed.warnings:
+            if message not in self.warnings:
+                warnings.warn(message, LifecastWarning, stacklevel=2)
+        return changed
 
     @cached_property
     def idata(self) -> Any:
         """The result as ArviZ data. An exact result gives independent draws from its posterior."""
         from lifecast.fitting.idata import inference_data_of
 
-        return inference_data_of(self.leading.problem, self.leading.draws, self.targets, self.seed)
+        return inference_data_of(self.fits, self.targets, self.seed)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write one self-contained HTML file: the answer, the data, the fit and the diagnostics."""
@@ -97,13 +116,18 @@ class Result:
 
     @property
     def family(self) -> str:
-        """The name of the family."""
-        return self.leading.problem.log_posterior.family.name
+        """The name of the family, or of each in an average, with commas between."""
+        return ", ".join(fit.family.name for fit in self.fits)
 
     @property
-    def prior(self) -> Prior:
-        """The prior, as it was passed."""
-        return self.leading.problem.prior
+    def prior(self) -> Prior | Mapping[str, Prior]:
+        """The prior, as it was passed. For an average whose priors differ, each family's by its name."""
+        priors = {fit.family.name: fit.problem.prior for fit in self.fits}
+        return (
+            priors
+            if any(each != self.leading.problem.prior for each in priors.values())
+            else self.leading.problem.prior
+        )
 
     @property
     def targets(self) -> tuple[Target, ...]:
@@ -137,19 +161,27 @@ class Result:
     @cached_property
     def _parameters(self) -> pd.DataFrame:
         saved = self._saved_parameters
-        return parameter_table(self.leading, self.level) if saved is None else saved
+        return parameter_table(self.fits, self.level) if saved is None else saved
 
     def summary(self) -> Summary:
         settings = self.request.settings
         run = f", {settings.chains} chains of {settings.draws:,} draws, seed {self.seed}" if settings else ""
         facts = {
             "Data": str(self.data),
-            "Model": f"{self.family}; prior: {self.leading.problem.log_posterior.prior.description}",
+            "Model": self._model_in_words(),
+            "Fit": parameters_in_words(self.fits, self._parameters),
             "Method": self.method + run,
         }
-        verdict = [self.check.message] if self.check.passed else []
-        remarks = [*verdict, *labelled(self.warnings, self.notes)]
+        verdicts = [check.message for check in (self.check, self.fit_check) if check.passed]
+        remarks = [*labelled(self.warnings, ()), *verdicts, *labelled((), self.notes)]
         return Summary(facts, f"Predictions, with {100 * self.level:g}% limits", self._predictions, remarks)
+
+    def _model_in_words(self) -> str:
+        priors = {fit.family.name: fit.problem.log_posterior.prior.description for fit in self.fits}
+        shares = in_words([f"{name} {weight:.0%}" for name, weight in self.weights.items()])
+        stated = [f"{name}: {text}" for name, text in priors.items()]
+        prior = "; ".join(stated) if len(set(priors.values())) > 1 else next(iter(priors.values()))
+        return f"{f'the average of {shares}' if len(self.fits) > 1 else self.family}; prior: {prior}"
 
     def __repr__(self) -> str:
         return self.summary().text()

@@ -19,7 +19,7 @@ from lifecast.version import __version__
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT = 1
+FORMAT = 2
 _GROUP = "lifecast"
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _SEAL = b"\nlifecast-sha256:"
@@ -36,18 +36,16 @@ class Contents(NamedTuple):
     arrays: Mapping[str, NDArray[Any]]
 
 
-def pack(
-    contents: Contents, dimensions: Mapping[str, tuple[str, ...]], groups: Mapping[str, "xr.Dataset"]
-) -> bytes:
+def pack(version: int, contents: Contents, groups: Mapping[str, "xr.Dataset"]) -> bytes:
     """The bytes of a file with these contents, beside the groups that ArviZ reads."""
     import xarray as xr
 
     text = json.dumps(contents.manifest, allow_nan=False)
     own = xr.Dataset(
-        {name: (dimensions[name], array) for name, array in contents.arrays.items()},
+        {name: (_axes(name, array), array) for name, array in contents.arrays.items()},
         attrs={"manifest": text, "sha256": _digest(text, contents.arrays)},
     )
-    root = xr.Dataset(attrs={"lifecast_format": FORMAT, "lifecast_version": __version__})
+    root = xr.Dataset(attrs={"lifecast_format": version, "lifecast_version": __version__})
     # Built in memory: HDF5 reports a full disk badly, or not at all.
     buffer = io.BytesIO()
     root.to_netcdf(buffer, engine="h5netcdf")
@@ -59,7 +57,14 @@ def pack(
     return body + _SEAL + hashlib.sha256(body).hexdigest().encode()
 
 
-def unpack(path: object) -> Contents:
+def _axes(name: str, array: NDArray[Any]) -> tuple[str, ...]:
+    if array.ndim == 1:
+        return ("recorded" if name == "record" else "row",)
+    return (name.replace("log_draws", "parameter"), "chain", "draw")[-array.ndim :]
+
+
+def unpack(path: object) -> tuple[int, Contents]:
+    """The format's number, and the contents."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is {validation.show(path)}.", "Pass the name of a saved result.")
     name = repr(os.fspath(path))
@@ -112,7 +117,7 @@ def _check_seal(file: BinaryIO, name: str) -> None:
         raise _damaged(name, "its bytes have changed since it was saved")
 
 
-def _read(file: h5py.File, name: str) -> Contents:
+def _read(file: h5py.File, name: str) -> tuple[int, Contents]:
     if "lifecast_format" not in file.attrs:
         raise InputError(
             f"{name} is a netCDF or HDF5 file, but lifecast did not save it.",
@@ -130,7 +135,7 @@ def _read(file: h5py.File, name: str) -> Contents:
     arrays = {key: _array(item) for key, item in group.items() if not item.is_scale}
     if _attribute(group, "sha256") != _digest(text, arrays):
         raise _damaged(name, "its contents have changed since it was saved")
-    return Contents(json.loads(text), arrays)
+    return version, Contents(json.loads(text), arrays)
 
 
 def _attribute(item: h5py.HLObject, name: str) -> str:

@@ -2,43 +2,46 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import fields
 from os import PathLike
 from typing import Any
 
 from numpy.typing import NDArray
 
+from lifecast.fitting.fit_check import FitCheck
+from lifecast.fitting.problem import Fit
 from lifecast.fitting.result import Result
 from lifecast.models.priors import Joint
-from lifecast.storage.container import Contents, pack
-from lifecast.storage.families import plain_family
+from lifecast.storage import format1
+from lifecast.storage.container import FORMAT, Contents, pack
+from lifecast.storage.families import plain_model
+from lifecast.storage.life_data import plain_data
 from lifecast.storage.specs import spec_of
 from lifecast.storage.tables import plain_number, plain_table
 from lifecast.support.files import replacing, writable
 
 MOST_POINTWISE_VALUES = 5_000_000  # 40 MB
 
-Variables = dict[str, tuple[tuple[str, ...], NDArray[Any]]]
-
 
 def save(result: Result, path: str | PathLike[str]) -> None:
     """Write a result, whole or not at all."""
     writable(path)
-    variables = _variables(result)
-    contents = Contents(_manifest(result), {name: array for name, (_, array) in variables.items()})
-    packed = pack(contents, {name: axes for name, (axes, _) in variables.items()}, _arviz_groups(result))
+    about_data, arrays = plain_data(result.data)
+    contents = Contents(about_data | _manifest(result), arrays | _arrays(result))
+    older = format1.downgraded(contents)
+    packed = pack(1 if older else FORMAT, older or contents, _arviz_groups(result))
     with replacing(path) as draft:
         draft.write_bytes(packed)
 
 
 def _manifest(result: Result) -> dict[str, Any]:
-    family, settings, check = result.leading.family, result.request.settings, result.check
+    settings, check = result.request.settings, result.check
     return {
-        "source": str(result.data.source),
-        "label": str(result.data.label),
         "scheme": spec_of(result.scheme),
-        "family": plain_family(family),
-        "prior": spec_of(result.prior),
-        "default_prior": None if isinstance(result.prior, Joint) else spec_of(family.default_prior()),
+        "fits": list(map(_plain_fit, result.fits)),
+        "designed_out": list(result.leading.problem.designed_out),
+        "bound": result.request.bound,
+        "fit_check": {field.name: getattr(result.fit_check, field.name) for field in fields(FitCheck)},
         "targets": list(map(spec_of, result.targets)),
         "level": result.level,
         "method": result.method,
@@ -46,10 +49,6 @@ def _manifest(result: Result) -> dict[str, Any]:
         "settings": None if settings is None else settings._asdict(),
         "predictions": plain_table(result.predictions),
         "parameters": plain_table(result.parameters),
-        "mixing": {
-            name: {measure: plain_number(value) for measure, value in chains._asdict().items()}
-            for name, chains in result.leading.mixing.items()
-        },
         "check": {
             "passed": check.passed,
             "reference": check.reference,
@@ -61,24 +60,35 @@ def _manifest(result: Result) -> dict[str, Any]:
     }
 
 
-def _variables(result: Result) -> Variables:
-    variables: Variables = {name: (("row",), column) for name, column in result.data.columns.items()}
-    if (record := result.observation.record) is not None:
-        variables["record"] = (("recorded",), record)
-    if draws := result.leading.draws:
-        variables["log_draws"] = (("parameter", "chain", "draw"), draws.theta)
-        variables |= {f"stat_{name}": (("chain", "draw"), values) for name, values in draws.stats.items()}
-    return variables
+def _plain_fit(fit: Fit) -> dict[str, Any]:
+    prior = fit.problem.prior
+    return {
+        "family": plain_model(fit.problem.model),
+        "prior": spec_of(prior),
+        "default_prior": None if isinstance(prior, Joint) else spec_of(fit.family.default_prior()),
+        "weight": float(fit.weight),
+        "mixing": {
+            name: {measure: plain_number(value) for measure, value in chains._asdict().items()}
+            for name, chains in fit.mixing.items()
+        },
+    }
+
+
+def _arrays(result: Result) -> dict[str, NDArray[Any]]:
+    record = result.observation.record
+    arrays = {} if record is None else {"record": record}
+    for i, fit in enumerate(result.fits):
+        if fit.draws:
+            arrays[f"fit{i}_log_draws"] = fit.draws.theta
+            arrays |= {f"fit{i}_stat_{name}": values for name, values in fit.draws.stats.items()}
+    return arrays
 
 
 def _arviz_groups(result: Result) -> Mapping[str, Any]:
-    from lifecast.fitting.idata import EXACT_SHAPE, datasets_of
+    from lifecast.fitting.idata import datasets_of, shape_of
 
-    draws = result.leading.draws.theta[0].size if result.leading.draws else math.prod(EXACT_SHAPE)
-    pointwise = draws * len(result.data) <= MOST_POINTWISE_VALUES
-    groups = datasets_of(
-        result.leading.problem, result.leading.draws, result.targets, result.seed, pointwise=pointwise
-    )
+    pointwise = math.prod(shape_of(result.fits)) * len(result.data) <= MOST_POINTWISE_VALUES
+    groups = datasets_of(result.fits, result.targets, result.seed, pointwise=pointwise)
     if not pointwise:
         groups["posterior"].attrs["comment"] = (
             f"The log_likelihood group is left out: it would hold over {MOST_POINTWISE_VALUES:,} values."

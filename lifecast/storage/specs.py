@@ -63,7 +63,7 @@ def prior_from(spec: object) -> Prior:
 
 
 def spec_of(value: Scheme | Target | Prior | priors.Marginal | float) -> Any:
-    """Plain data that gives the value back. An argument that is None is left out, since TOML has none."""
+    """Plain data for the value. None, which TOML lacks, and keywords at their defaults are left out."""
     if value is None:
         return None
     if isinstance(value, Mapping):
@@ -75,9 +75,12 @@ def spec_of(value: Scheme | Target | Prior | priors.Marginal | float) -> Any:
         raise InputError(
             f"{validation.show(value)} cannot be written down.", "Use one of lifecast's own classes."
         )
-    fields = dataclasses.fields(value)  # type: ignore[arg-type]
-    given = {field.name: getattr(value, field.name) for field in fields}
-    return {"kind": kind.__name__} | {name: _plain(item) for name, item in given.items() if item is not None}
+    given = {
+        field.name: _plain(item)
+        for field in dataclasses.fields(value)  # type: ignore[arg-type]
+        if (item := getattr(value, field.name)) is not None and not (field.kw_only and item == field.default)
+    }
+    return {"kind": kind.__name__} | given
 
 
 def kind_among(name: object, kinds: Kinds, what: str) -> str:
@@ -119,5 +122,5 @@ def _folded(name: object) -> str:
 
 def _plain(item: object) -> object:
     if isinstance(item, tuple):
-        return list(item)
+        return list(map(_plain, item))
     return _INFINITY if item == math.inf else item

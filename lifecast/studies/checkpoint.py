@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from lifecast.errors import InputError
-from lifecast.storage.families import plain_family
+from lifecast.storage.families import plain_model
 from lifecast.storage.specs import spec_of
 from lifecast.studies.chunk import Chunk
 from lifecast.studies.outcomes import Outcomes
@@ -60,12 +60,13 @@ class Checkpoint:
         described = [
             __version__,
             chunk[1:],
-            plain_family(scenario.family),
+            plain_model(scenario.family),
             *map(
                 spec_of,
                 [scenario.scheme, scenario.parameters, scenario.prior, scenario.family.default_prior()],
             ),
             *map(spec_of, scenario.targets),
+            *map(plain_model, scenario.fitted),
             [scenario.level, scenario.method, scenario.estimates],
         ]
         return self._folder / f"{hashlib.sha256(json.dumps(described).encode()).hexdigest()[:32]}.npz"

@@ -48,11 +48,9 @@ def run_chunk(chunk: Chunk) -> Outcomes:
         outcomes.happened[:, i] = _what_followed(
             scenario, target, runs, patterns.places[:, i], chunk.stream(2 + i)
         )
-    if patterns.log_posterior is None:
-        return outcomes
-    if outcomes.estimates.size:
+    if patterns.log_posterior and outcomes.estimates.size:
         fill_maxima(outcomes, scenario, patterns.log_posterior, runs, rows)
-    if scenario.method == "exact":
+    if patterns.log_posterior and scenario.in_batches:
         for tests, found in _grids(outcomes, scenario, patterns.log_posterior, rows):
             _fill_predictions(outcomes, scenario, runs, patterns, tests, found)
             _fill_estimates(outcomes, scenario, patterns, tests, found)

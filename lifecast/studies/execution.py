@@ -1,8 +1,14 @@
 """Run chunks here, in local processes or on a cluster. One whose worker dies is run again."""
 
+import os
+import threading
+import time
 from collections.abc import Iterator, Mapping
 from concurrent.futures import BrokenExecutor, as_completed
+from contextlib import suppress
 from typing import Any
+
+import psutil
 
 from lifecast.errors import InputError
 from lifecast.studies.chunk import Chunk, run_chunk
@@ -10,6 +16,7 @@ from lifecast.studies.outcomes import Outcomes
 from lifecast.support import validation
 
 _MOST_FRUITLESS_STARTS = 3
+_MOST_WORKERS = 1024
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
@@ -20,7 +27,7 @@ def checked_workers(workers: Any) -> Any:
         raise InputError(
             f"workers is {validation.show(workers)}.", "Pass a number of processes or a Dask Client."
         )
-    return validation.whole(workers, "workers")
+    return validation.whole(workers, "workers", maximum=_MOST_WORKERS)
 
 
 def finished(chunks: Mapping[int, Chunk], workers: Any) -> Iterator[tuple[int, Outcomes]]:
@@ -38,7 +45,9 @@ def _in_processes(left: dict[int, Chunk], workers: int) -> Iterator[tuple[int, O
 
     fruitless = 0
     while left:
-        pool = ProcessPoolExecutor(min(workers, len(left)), env=_ONE_THREAD)
+        pool = ProcessPoolExecutor(
+            min(workers, len(left)), env=_ONE_THREAD, initializer=_end_with_parent, initargs=(os.getpid(),)
+        )
         try:
             for key, outcomes in _on_executor(left, pool, cancel=False):
                 fruitless = 0
@@ -49,6 +58,19 @@ def _in_processes(left: dict[int, Chunk], workers: int) -> Iterator[tuple[int, O
                 raise
         finally:
             pool.shutdown(kill_workers=bool(left))
+
+
+def _end_with_parent(parent: int) -> None:
+    """A parent that is killed outright cannot stop its workers, so each watches for that itself."""
+
+    def watch() -> None:
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_executor(

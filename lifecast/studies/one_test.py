@@ -5,6 +5,7 @@ import numpy as np
 from lifecast.data.schemes.runs import Runs
 from lifecast.errors import InputError
 from lifecast.fitting.fit import fit
+from lifecast.fitting.request import Request
 from lifecast.prediction.targets.new_units import FutureSample
 from lifecast.studies.outcomes import Outcomes, Status
 from lifecast.studies.scenario import Scenario
@@ -14,17 +15,13 @@ def fill_one_test(outcomes: Outcomes, scenario: Scenario, runs: Runs, test: int,
     targets = np.flatnonzero(outcomes.prediction_status[test] == Status.PENDING)
     estimators = np.flatnonzero(outcomes.estimate_status[test] == Status.PENDING)
     predict = [scenario.targets[i] for i in targets] or FutureSample(1, 1)
-    record = scenario.scheme.record_of(runs, test)
     try:
+        observation = scenario.observe(runs, test)
+        request = Request.of(observation, predict, scenario.level, scenario.method, seed)._replace(
+            checks_fit=False
+        )
         result = fit(
-            record,
-            scenario.scheme,
-            scenario.family,
-            scenario.prior,
-            predict,
-            scenario.level,
-            scenario.method,
-            seed,
+            observation, scenario.scheme, scenario.fitted or scenario.family, scenario.prior, request
         )
     except InputError:
         status = Status.IMPROPER_POSTERIOR

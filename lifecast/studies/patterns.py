@@ -50,6 +50,11 @@ def patterns_of(scenario: Scenario, runs: Runs) -> Patterns:
     for number, test in enumerate(sound[firsts]):
         alike, observation = sound[pattern == number], scenario.observe(runs, test)
         places[alike] = [_place(target, observation, runs, test) for target in scenario.targets]
+        if scenario.fitted:  # only fitting it will tell
+            status[alike] = (
+                Status.PENDING if observation.data.failures or scenario.prior else Status.NO_FAILURE_SEEN
+            )
+            continue
         try:
             log_posterior = LogPosterior.of(observation.data, scenario.family, density)
         except InputError:

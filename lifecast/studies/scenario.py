@@ -2,17 +2,19 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from lifecast.data.observation import Observation
-from lifecast.data.schemes.base import Scheme
-from lifecast.data.schemes.observe import checked
+from lifecast.data.schemes.base import MOST_SIMULATED, Scheme
+from lifecast.data.schemes.observe import checked, observe
 from lifecast.data.schemes.runs import Runs
-from lifecast.errors import InputError
+from lifecast.errors import InputError, Option
+from lifecast.fitting.averaging import listed_families, problems_of
+from lifecast.fitting.request import METHODS
 from lifecast.models.families.base import Family
 from lifecast.models.families.catalogue import find_family
 from lifecast.models.parameters import all_stated_values
@@ -35,11 +37,13 @@ class Scenario:
     level: float
     method: str
     estimates: bool
+    fitted: tuple[Any, ...] = ()
+    """The families that are fitted, and averaged, if they are not the one that is simulated."""
     targets: tuple[Target, ...] = ()
 
     @cached_property
     def density(self) -> PriorDensity:
-        return resolve_prior(self.prior, self.family)
+        return resolve_prior(None if self.fitted else self.prior, self.family)
 
     @property
     def free(self) -> list[str]:
@@ -51,15 +55,23 @@ class Scenario:
             "scheme": repr(self.scheme),
             "family": self.family.name,
             **self.parameters,
-            "prior": self.density.description,
+            "fit": ", ".join(each.name for each in self.fitted or [self.family])
+            if self.fitted
+            else "the same",
+            "prior": str(self.prior or "default") if self.fitted else self.density.description,
             "level": self.level,
         }
+
+    @property
+    def in_batches(self) -> bool:
+        """Whether many tests can be solved at once."""
+        return self.method == "exact" and not self.fitted and len(self.family.parameters) <= 2
 
     @property
     def chunk_size(self) -> int:
         """It depends on nothing but the scenario, so that a seed gives the same figures on any workers."""
         lone = len(self.free) - self.family.starts_at_scale < 2
-        most = 20 if self.method != "exact" else 1000 if lone else 125
+        most = 20 if not self.in_batches else 1000 if lone else 125
         return int(np.clip(_MOST_LIFETIMES // self.scheme.units, 1, most))
 
     @property
@@ -76,24 +88,49 @@ class Scenario:
         return self.scheme.observe(self.scheme.record_of(runs, test))
 
 
-def grid(predict: Any, method: str, estimates: bool, **axes: Any) -> list[Scenario]:
-    """Every combination of the axes: scheme, family, parameters, prior and level. Each may be a list."""
-    validation.choice(method, ["exact", "nuts", "metropolis"], "method")
+def grid(predict: Any, method: str, estimates: bool, fit: Any = None, **axes: Any) -> list[Scenario]:
+    """Every combination of the axes: scheme, family, parameters, prior, level and fit. Each may be a list."""
+    validation.choice(method, METHODS, "method")
     values = {
-        name: list(given) if isinstance(given, list | tuple) else [given] for name, given in axes.items()
+        name: list(given) if isinstance(given, list | tuple) else [given]
+        for name, given in (axes | {"fit": fit}).items()
     }
     if empty := [name for name, listed in values.items() if not listed]:
         raise InputError(f"{empty[0]} is an empty list.", "Pass one value, or several.")
     if np.iterable(predict) and not isinstance(predict, str):
         predict = list(predict)
     scenarios = []
-    for scheme, name, parameters, prior, level in itertools.product(*values.values()):
-        family = find_family(name)
+    for scheme, name, parameters, prior, level, fit in itertools.product(*values.values()):
+        if name == "auto":
+            raise InputError(
+                "A study simulates one family.", "Name it, and pass ", Option("fit", "auto"), "."
+            )
+        family, fitted = (
+            find_family(name),
+            () if fit is None else tuple(map(find_family, listed_families(fit, "fit"))),
+        )
         truth = all_stated_values(parameters, family)
-        resolve_prior(prior, family)
-        cell = (checked(scheme), family, truth, prior, validation.level(level), method, bool(estimates))
-        scenarios.append(Scenario(*cell, _targets(Scenario(*cell), predict)))
+        validation.whole(checked(scheme).units, "The number of units", maximum=MOST_SIMULATED)
+        scenario = Scenario(
+            scheme,
+            family,
+            truth,
+            prior,
+            validation.level(level),
+            method,
+            bool(estimates) and not fitted,
+            fitted,
+        )
+        scenarios.append(replace(scenario, targets=_targets(scenario, predict)))
+        _require_fittable(scenario)
     return scenarios
+
+
+def _require_fittable(scenario: Scenario) -> None:
+    """A prior that suits no test is an error, and not a reason for every test to go unanswered."""
+    resolve_prior(None if scenario.fitted else scenario.prior, scenario.family)
+    if scenario.fitted:
+        problems_of(observe([1e30], None), None, scenario.fitted, scenario.prior)
 
 
 def _targets(scenario: Scenario, predict: Any) -> tuple[Target, ...]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lifecast.data.schemes.base import Scheme
+from lifecast.fitting.averaging import Families
 from lifecast.models.families.base import Family
 from lifecast.models.prior_density import Prior
 from lifecast.prediction.targets.base import Target
@@ -22,6 +23,8 @@ from lifecast.support import validation
 from lifecast.support.progress import is_interactive, stage
 from lifecast.support.summary import Summary
 
+MOST_TESTS = 10_000_000
+"""In all the settings together."""
 _SHOWN = ["et_coverage", "hpd_coverage", "et_median_length", "hpd_median_length", "unanswered"]
 
 
@@ -78,14 +81,15 @@ def study(
     estimates: bool = True,
     checkpoint: str | PathLike[str] | None = None,
     progress: bool | None = None,
+    fit: Families | Sequence[Families] | None = None,
 ) -> Study:
     """Simulate a life test many times, and see how long the intervals are and how often they hold.
 
-    A list for `scheme`, `family`, `parameters`, `prior` or `level` makes a grid of every combination.
+    A list for `scheme`, `family`, `parameters`, `prior`, `level` or `fit` makes a grid of every combination.
 
     Args:
         scheme: How each test is censored.
-        family: The lifetime distribution that is both simulated and fitted.
+        family: The lifetime distribution that is simulated and, unless `fit` names another, fitted.
         parameters: Its true parameters.
         prior: As in `fit_and_predict`. Maximum likelihood holds a known parameter at the same value.
         predict: One target or several. None asks for what a typical test leaves unseen.
@@ -97,6 +101,8 @@ def study(
         estimates: Whether to study the parameters' estimates as well.
         checkpoint: A folder that keeps finished work, so that an interrupted call resumes.
         progress: Whether to show progress. By default, only in a terminal or a notebook.
+        fit: The family to fit in place of the true one, or "auto". A list within the list is an average. The
+            prior is then for it, and there are no estimates.
 
     >>> import lifecast as lc
     >>> truth = {"shape": 2, "scale": 1}
@@ -108,13 +114,15 @@ def study(
         predict,
         method,
         estimates,
+        fit,
         scheme=scheme,
         family=family,
         parameters=parameters,
         prior=prior,
         level=level,
     )
-    replications, workers = validation.whole(replications, "replications"), checked_workers(workers)
+    replications = validation.whole(replications, "replications", maximum=MOST_TESTS // len(scenarios))
+    workers = checked_workers(workers)
     store = None if checkpoint is None else Checkpoint(checkpoint)
     seed = store.seed() if store and seed is None else validation.seed(seed)
     chunks = [

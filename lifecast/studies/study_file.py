@@ -9,7 +9,7 @@ from lifecast.storage.specs import prior_from, scheme_from, target_from
 from lifecast.support import validation
 
 _REQUIRED = ("scheme", "family", "parameters")
-_KEYS = (*_REQUIRED, "prior", "predict", "level", "replications", "method", "seed", "estimates")
+_KEYS = (*_REQUIRED, "prior", "predict", "level", "replications", "method", "seed", "estimates", "fit")
 _READERS = {"scheme": scheme_from, "prior": prior_from, "predict": target_from}
 
 

@@ -3,8 +3,9 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from lifecast.errors import InputError
 from lifecast.support import validation
@@ -14,14 +15,24 @@ def writable(path: object) -> Path:
     """The path, if a file can be put there. A link is followed, so that it stays a link."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is {validation.show(path)}.", "Pass the name of the file to write.")
-    target = Path(os.path.realpath(os.path.expanduser(path)))
-    if target.exists() and not target.is_file():
+    try:
+        target = Path(os.path.realpath(os.path.expanduser(path)))
+        with suppress(FileNotFoundError, NotADirectoryError):  # `exists` would hide a name that is too long
+            target.stat()
+        is_other, has_folder = target.exists() and not target.is_file(), target.parent.is_dir()
+    except (OSError, ValueError) as error:
+        raise _unwritable(path, error) from None
+    if is_other:
         raise InputError(
             f"{os.fspath(path)!r} is a folder or a device.", "Pass the name of the file to write."
         )
-    if not target.parent.is_dir():
+    if not has_folder:
         raise InputError(
             f"The folder of {os.fspath(path)!r} does not exist.", "Make it, or pass another path."
+        )
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(
+            f"{os.fspath(path)!r} cannot be written: its folder is read-only.", "Pass another path."
         )
     return target
 
@@ -39,9 +50,14 @@ def replacing(path: object) -> Iterator[Path]:
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
-        raise InputError(
-            f"{str(target)!r} cannot be written: {error.strerror or error}.",
-            "Close any program that has it open, or pass another path.",
-        ) from error
+        raise _unwritable(target, error) from error
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # a file system that took no draft may refuse even to look for it
+            draft.unlink()
+
+
+def _unwritable(path: Any, error: Exception) -> InputError:
+    return InputError(
+        f"{validation.show(os.fspath(path))} cannot be written: {getattr(error, 'strerror', None) or error}.",
+        "Close any program that has it open, or pass another path.",
+    )

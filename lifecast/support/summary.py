@@ -21,16 +21,20 @@ class Summary(NamedTuple):
     remarks: Sequence[str]
     longest_label: int = 56
 
+    def heading(self) -> str:
+        return "\n".join(
+            f"{name + ':':8}" + value.replace("\n", "\n" + " " * 8) for name, value in self.facts.items()
+        )
+
     def text(self) -> str:
-        facts = [f"{name + ':':8}{value}" for name, value in self.facts.items()]
         table = readable(self.table).rename(index=self._shorten).to_string(index_names=False)
         remarks = [textwrap.fill(remark, _WIDTH) for remark in self.remarks]
-        return "\n".join([*facts, "", self.title, table, "", *remarks]).rstrip()
+        return "\n".join([self.heading(), "", self.title, table, "", *remarks]).rstrip()
 
     def html(self) -> str:
         facts = "<br>".join(
             f"<b>{html.escape(name)}:</b> {html.escape(value)}" for name, value in self.facts.items()
-        )
+        ).replace("\n", "<br>")
         table = readable(self.table).rename(index=self._shorten).to_html(index_names=False, border=0)
         remarks = "".join(f"<p>{html.escape(remark)}</p>" for remark in self.remarks)
         return f"<div><p>{facts}</p><p><b>{html.escape(self.title)}</b></p>{table}{remarks}</div>"
@@ -56,7 +60,10 @@ def digits_for(values: Sequence[float]) -> int:
     finite = np.abs([value for value in values if math.isfinite(value)])
     if not len(finite) or not np.ptp(finite):
         return 4
-    return int(np.clip(math.ceil(math.log10(finite.max() / np.ptp(finite))) + 2, 4, 15))
+    # A share close to 1 is read by how far it falls short.
+    shortfalls = 1 - finite[(finite > 0.9) & (finite < 1) & (finite.max() <= 1)]
+    finest = min(np.ptp(finite) / finite.max(), 10 * shortfalls.min(initial=1))
+    return int(np.clip(math.ceil(-math.log10(finest)) + 2, 4, 15))
 
 
 def figure(value: float, digits: int = 4) -> str:
@@ -64,3 +71,8 @@ def figure(value: float, digits: int = 4) -> str:
     if math.isnan(value):
         return ""
     return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
+
+
+def in_words(items: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

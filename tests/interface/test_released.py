@@ -34,6 +34,8 @@ def _is_required(name, kind, default):
 
 
 def assert_old_calls_work(was, now):
+    optional = [[name, kind, "required"] for name, kind, _ in now]  # what was required may gain a default
+    now = [loose if loose in was else strict for strict, loose in zip(now, optional, strict=True)]
     by_position = [argument for argument in was if argument[1] != "KEYWORD_ONLY"]
     assert now[: len(by_position)] == by_position
     assert [argument for argument in was if argument not in now] == []

@@ -115,8 +115,8 @@ DAMAGE = {
     "text": (lambda path: path.write_text("time\n1\n"), "not a saved result"),
     "foreign": (lambda path: h5py.File(path, "w").close(), "lifecast did not save it"),
     "newer": (
-        lambda path: rewrite(path, lambda file: file.attrs.modify("lifecast_format", 2)),
-        "format 2.*Upgrade",
+        lambda path: rewrite(path, lambda file: file.attrs.modify("lifecast_format", 3)),
+        "format 3.*Upgrade",
     ),
     "edited": (
         lambda path: rewrite(path, lambda file: file["lifecast/lower"].__setitem__(0, 1)),

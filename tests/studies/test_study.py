@@ -158,3 +158,23 @@ def test_a_sampler_sees_the_same_tests():
 def test_bad_settings_are_refused(options, message):
     with pytest.raises(lc.InputError, match=message):
         lc.study(lc.TypeII(9, 4), **PARETO | options)
+
+
+def test_another_family_can_be_fitted_than_the_one_simulated():
+    options = {"family": "weibull", "parameters": TRUTH, "predict": NEW, "replications": 5, "seed": 1}
+    same = lc.study(lc.TypeII(20, 10), **options).predictions
+    found = lc.study(lc.TypeII(20, 10), fit=["weibull", "auto"], **options)
+    lengths = found.predictions["et_length"].droplevel("target")
+    assert lengths.index.tolist() == ["weibull", "weibull, lognormal, loglogistic"]
+    assert lengths.iloc[0] == pytest.approx(same["et_length"].item(), rel=1e-4)
+    assert lengths.iloc[1] != pytest.approx(lengths.iloc[0], rel=1e-3)
+    assert found.estimates.empty
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"family": "auto"}, "fit='auto'"), ({"fit": [["weibull", "exponential"]]}, "arbitrary")],
+)
+def test_a_study_refuses_an_average_that_means_nothing(options, message):
+    with pytest.raises(lc.InputError, match=message):
+        lc.study(lc.TypeII(20, 10), **PARETO | options)

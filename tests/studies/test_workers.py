@@ -1,8 +1,11 @@
 """A seed gives the same figures on any workers, through a worker's death and through an interruption."""
 
-import os
-import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
 
+import psutil
 import pytest
 
 import lifecast as lc
@@ -35,7 +38,7 @@ def killed(tmp_path, monkeypatch):
     def deadly(chunk):
         if chunk.number == 2 and not marker.exists():
             marker.touch()
-            os.kill(os.getpid(), signal.SIGKILL)
+            psutil.Process().kill()
         return run_chunk(chunk)
 
     monkeypatch.setattr(execution, "run_chunk", deadly)
@@ -83,3 +86,29 @@ def test_an_interrupted_study_resumes_with_only_what_is_left(expected, tmp_path,
 def test_a_changed_study_reuses_nothing(expected, tmp_path):
     assert figures(checkpoint=tmp_path, level=0.9) != expected
     assert figures(checkpoint=tmp_path) == expected
+
+
+def test_workers_end_with_a_command_that_is_terminated(tmp_path):
+    plan = tmp_path / "plan.toml"
+    plan.write_text(
+        'scheme = {kind = "type-ii", n = 20, failures = 10}\nfamily = "weibull"\n'
+        "parameters = {shape = 2, scale = 1}\nreplications = 1000000\n"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-m", "lifecast", "study", plan, "--workers", "2"], stderr=subprocess.DEVNULL
+    ) as command:
+        while not list(tmp_path.glob("*.checkpoint/*.npz")) and command.poll() is None:
+            time.sleep(0.2)
+        workers = psutil.Process(command.pid).children()
+        command.terminate()
+
+    def is_alive(worker):
+        with suppress(psutil.NoSuchProcess):
+            return worker.status() != psutil.STATUS_ZOMBIE
+
+    deadline = time.monotonic() + 60
+    while (alive := list(filter(is_alive, workers))) and time.monotonic() < deadline:
+        time.sleep(0.2)
+    for worker in alive:
+        worker.kill()
+    assert (len(workers) >= 2, alive) == (True, [])

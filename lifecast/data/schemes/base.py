@@ -11,6 +11,11 @@ from lifecast.data.observation import Observation
 from lifecast.data.schemes.runs import Runs
 from lifecast.numerics.backend import Array
 
+MOST_UNITS = 10_000_000_000
+"""The most units on one test."""
+MOST_SIMULATED = 10_000_000
+"""The most units in a test that is simulated."""
+
 
 class Information(Protocol):
     """The Fisher information of each way of watching a test. `estimation/information.py` has the sums."""

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from lifecast.data.observation import CensoredUnits, Observation
-from lifecast.data.schemes.base import Information, Scheme
+from lifecast.data.schemes.base import MOST_UNITS, Information, Scheme
 from lifecast.data.schemes.runs import Runs, first_of
 from lifecast.errors import InputError
 from lifecast.numerics.backend import Array
@@ -28,7 +28,7 @@ class Inspections(Scheme):
     records_counts = True
 
     def __post_init__(self) -> None:
-        n, times = validation.whole(self.n, "n"), validation.times(self.times, "times")
+        n, times = validation.whole(self.n, "n", maximum=MOST_UNITS), validation.times(self.times, "times")
         if not len(times):
             raise InputError("times is empty.", "Give the time of each inspection.")
         rising = np.diff(times, prepend=0) > 0

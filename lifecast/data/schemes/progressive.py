@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+from lifecast.data.schemes.base import MOST_UNITS
 from lifecast.data.schemes.sequential import STOP_RULES, Sequential, StopAt, failure
 from lifecast.numerics.backend import Array, Tensor
 from lifecast.support import validation
@@ -16,6 +17,7 @@ class _Planned(Sequential):
 
     def __post_init__(self) -> None:
         validation.set_fields(self, removals=validation.removals(self.removals))
+        validation.whole(sum(self.removals), "The sum of removals", minimum=0, maximum=MOST_UNITS)
 
     @property
     def units(self) -> int:
@@ -108,6 +110,7 @@ class FirstFailure(_Planned):
     def __post_init__(self) -> None:
         super().__post_init__()
         validation.set_fields(self, group_size=validation.whole(self.group_size, "group_size"))
+        validation.whole(self.units, "The number of units", maximum=MOST_UNITS)
 
     @property
     def units(self) -> int:

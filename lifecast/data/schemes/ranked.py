@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifecast.data.observation import CensoredUnits, Observation
-from lifecast.data.schemes.base import Information, Scheme
+from lifecast.data.schemes.base import MOST_UNITS, Information, Scheme
 from lifecast.data.schemes.runs import SEEN, Runs, ranks_of
 from lifecast.errors import InputError
 from lifecast.numerics.backend import Array
@@ -26,17 +26,25 @@ class Ranked(Scheme):
         return self.n
 
     @abstractmethod
+    def runs_seen(self) -> Sequence[range]:
+        """The runs of ranks that are seen, in increasing order."""
+
+    @property
+    def failures_seen(self) -> int:
+        return sum(map(len, self.runs_seen()))
+
     def ranks_seen(self) -> NDArray[np.int64]:
-        """The ranks seen, in increasing order."""
+        return np.concatenate([np.arange(run.start, run.stop) for run in self.runs_seen()])
 
     def observe(self, record: Any) -> Observation:
-        times, ranks = np.sort(validation.times(record, "data")), self.ranks_seen()
-        if len(times) != len(ranks):
+        times = np.sort(validation.times(record, "data"))
+        if len(times) != self.failures_seen:
             raise InputError(
-                f"{validation.show(self)} sees {len(ranks)} failures, but the data hold {len(times)} times.",
+                f"{validation.show(self)} sees {self.failures_seen} failures, "
+                f"but the data hold {len(times)} times.",
                 "Pass only the failure times that were seen, or correct the scheme.",
             )
-        rank_ends = np.concatenate([[0], ranks, [self.n + 1]])
+        rank_ends = np.concatenate([[0], self.ranks_seen(), [self.n + 1]])
         time_ends = np.concatenate([[0], times, [math.inf]]).tolist()
         sizes = np.diff(rank_ends) - 1
         unseen = {
@@ -87,7 +95,7 @@ class Complete(Scheme):
 
     def __post_init__(self) -> None:
         if self.n is not None:
-            validation.set_fields(self, n=validation.whole(self.n, "n"))
+            validation.set_fields(self, n=validation.whole(self.n, "n", maximum=MOST_UNITS))
 
     @property
     def units(self) -> int:
@@ -127,11 +135,11 @@ class TypeII(Ranked):
     flags: ClassVar = {"failures": "the number of failures planned"}
 
     def __post_init__(self) -> None:
-        n = validation.whole(self.n, "n")
+        n = validation.whole(self.n, "n", maximum=MOST_UNITS)
         validation.set_fields(self, n=n, failures=rank_within(self.failures, "failures", n))
 
-    def ranks_seen(self) -> NDArray[np.int64]:
-        return np.arange(1, self.failures + 1)
+    def runs_seen(self) -> Sequence[range]:
+        return [range(1, self.failures + 1)]
 
 
 @dataclass(frozen=True)
@@ -144,14 +152,14 @@ class DoublyCensored(Ranked):
     flags: ClassVar = {"first": "the first rank seen", "last": "the last rank seen"}
 
     def __post_init__(self) -> None:
-        n = validation.whole(self.n, "n")
+        n = validation.whole(self.n, "n", maximum=MOST_UNITS)
         first, last = rank_within(self.first, "first", n), rank_within(self.last, "last", n)
         if first > last:
             raise InputError(f"first is {first}, after last={last}.", "Pass the lowest rank seen as first.")
         validation.set_fields(self, n=n, first=first, last=last)
 
-    def ranks_seen(self) -> NDArray[np.int64]:
-        return np.arange(self.first, self.last + 1)
+    def runs_seen(self) -> Sequence[range]:
+        return [range(self.first, self.last + 1)]
 
 
 @dataclass(frozen=True)
@@ -167,7 +175,7 @@ class MidCensored(Ranked):
     }
 
     def __post_init__(self) -> None:
-        n = validation.whole(self.n, "n")
+        n = validation.whole(self.n, "n", maximum=MOST_UNITS)
         before = validation.whole(self.before, "before", minimum=0)
         unseen = validation.whole(self.unseen, "unseen", minimum=0)
         if before + unseen >= n:
@@ -177,8 +185,8 @@ class MidCensored(Ranked):
             )
         validation.set_fields(self, n=n, before=before, unseen=unseen)
 
-    def ranks_seen(self) -> NDArray[np.int64]:
-        return np.r_[1 : self.before + 1, self.before + self.unseen + 1 : self.n + 1]
+    def runs_seen(self) -> Sequence[range]:
+        return [range(1, self.before + 1), range(self.before + self.unseen + 1, self.n + 1)]
 
 
 @dataclass(frozen=True)
@@ -190,7 +198,7 @@ class MultiplyTypeII(Ranked):
     flags: ClassVar = {"ranks": "the ranks seen, as 3,4,6,7"}
 
     def __post_init__(self) -> None:
-        n = validation.whole(self.n, "n")
+        n = validation.whole(self.n, "n", maximum=MOST_UNITS)
         given = validation.counts(self.ranks, "ranks")
         validation.require((given >= 1) & (given <= n), given, "ranks", f"Ranks run from 1 to n={n}.")
         ranks = tuple(sorted(given.tolist()))
@@ -201,5 +209,5 @@ class MultiplyTypeII(Ranked):
                 raise InputError(f"ranks holds {rank} twice.", "Give tied times consecutive ranks.")
         validation.set_fields(self, n=n, ranks=ranks)
 
-    def ranks_seen(self) -> NDArray[np.int64]:
-        return np.array(self.ranks)
+    def runs_seen(self) -> Sequence[range]:
+        return [range(rank, rank + 1) for rank in self.ranks]

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from lifecast.data.schemes.base import MOST_UNITS
 from lifecast.data.schemes.ranked import rank_within
 from lifecast.data.schemes.sequential import STOP_RULES, Sequential, StopAt, failure
 from lifecast.errors import InputError
@@ -19,7 +20,9 @@ class _Timed(Sequential):
 
     def __post_init__(self) -> None:
         validation.set_fields(
-            self, n=validation.whole(self.n, "n"), stop_time=validation.positive(self.stop_time, "stop_time")
+            self,
+            n=validation.whole(self.n, "n", maximum=MOST_UNITS),
+            stop_time=validation.positive(self.stop_time, "stop_time"),
         )
 
     @property
@@ -81,7 +84,7 @@ class UnifiedHybrid(_Timed):
     }
 
     def __post_init__(self) -> None:
-        n = validation.whole(self.n, "n")
+        n = validation.whole(self.n, "n", maximum=MOST_UNITS)
         validation.set_fields(
             self,
             n=n,

@@ -16,6 +16,7 @@ from lifecast.prediction.conditional.base import NEGLIGIBLE, Conditional
 from lifecast.prediction.intervals import Limits
 from lifecast.support import validation
 
+_MOST_DRAWN = 100_000_000
 Given = TypeVar("Given", bound=Conditional)
 
 
@@ -82,6 +83,7 @@ class Predictive(ABC, Generic[Given]):
         """Random values, each from its own draw of the parameters. `seed` is the same as `random_state`."""
         rng = validation.generator(random_state if seed is None else seed)
         shape = () if size is None else tuple(validation.whole(n, "size", minimum=0) for n in np.ravel(size))
+        validation.whole(math.prod(shape), "size", minimum=0, maximum=_MOST_DRAWN)
         sizes = rng.multinomial(math.prod(shape), [component.weight for component in self._weighty])
         drawn = np.concatenate(
             [
@@ -105,6 +107,13 @@ class Predictive(ABC, Generic[Given]):
     def held(self, limits: Limits) -> tuple[float, float] | None:
         """What the ET and the HPD interval really hold, where that is not the level."""
         return None
+
+    def why_infinite(self, label: str) -> str:
+        """The warning for a target of this label that has an infinite limit."""
+        return (
+            f"A limit of {label} lies beyond the range of floating point and is given as inf. "
+            "The data say too little about the tail: lower the level, or pass a prior for the shape."
+        )
 
     def _mixed(self, values: Sequence[Any]) -> Any:
         """The average of one value, or one tuple of arrays, for each component that has any weight."""

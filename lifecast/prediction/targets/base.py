@@ -56,6 +56,8 @@ class Target(ABC):
     distribution: ClassVar[type[Predictive[Any]]] = PredictiveTime
     quantity: ClassVar[str] = "Time of failure"
     """What its values are, for the axis of a plot."""
+    is_time: ClassVar[bool] = True
+    """Whether its values are in the data's unit."""
     counts_from_now: ClassVar[bool] = False
     """Whether it is a wait, and not an age."""
 
@@ -84,6 +86,15 @@ class Target(ABC):
     def sentence(self, observation: Observation, limits: Limits, level: float, held: float) -> str:
         """Its median and ET limits in plain words. `held` is the probability that those limits hold."""
         return time_in_words(self.subject(observation), limits, level)
+
+    def remark(self, predictive: Predictive[Any]) -> str | None:
+        """One more sentence, if its distribution has something to say that its limits do not."""
+        return None
+
+    @property
+    def conditions(self) -> list[dict[str, Any]]:
+        """The conditions that it asks about, which a target keeps in fields named `at` and `against`."""
+        return [dict(stated) for name in ("at", "against") if (stated := getattr(self, name, None))]
 
     def span(self, observation: Observation, limits: Limits) -> Limits | None:
         """Its limits as ages, for a timeline. None if it is not a time."""
