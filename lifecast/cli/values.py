@@ -41,7 +41,7 @@ def observation_and_scheme(options: Namespace, echo: bool = True) -> tuple[Obser
     if echo:
         print(f"{len(record):,} values for {scheme!r:.200}; {data.source}", file=sys.stderr)
     observation = observe(record, scheme)
-    rows = observation.data.take(slice(None), warnings=data.warnings)  # the reader's doubts still stand
+    rows = observation.data.take(slice(None), file=data.file, warnings=data.warnings)
     return dataclasses.replace(observation, data=rows), scheme
 
 

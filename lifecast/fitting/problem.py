@@ -21,6 +21,7 @@ from lifecast.models.prior_density import Prior, resolve_prior
 from lifecast.models.replicated_records import Replication, replicate
 from lifecast.numerics.backend import Array, Theta
 from lifecast.prediction.conditional.base import Conditional
+from lifecast.prediction.futures import draw_futures
 from lifecast.prediction.predictive.base import Component, Predictive
 from lifecast.prediction.targets.base import Target
 from lifecast.prediction.targets.choice import checked_target
@@ -82,7 +83,8 @@ class Problem:
 
     def futures(self, targets: Sequence[Target], theta: Theta, rng: np.random.Generator) -> Array:
         """One possible future for each point: the targets' values in it, by point and target."""
-        return np.stack([self.conditional(target).draw(theta, rng) for target in targets], axis=-1)
+        log_posterior, probes = self._located
+        return draw_futures(targets, self.observation, log_posterior, theta, rng, probes)
 
     def replicate(self, theta: Theta, rng: np.random.Generator) -> Replication:
         """The record as it might have been at each point, under the same censoring."""

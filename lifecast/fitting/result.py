@@ -14,6 +14,7 @@ from lifecast.data.observation import Observation
 from lifecast.data.schemes.base import Scheme
 from lifecast.errors import LifecastWarning
 from lifecast.fitting.fit_check import FitCheck, check_fit
+from lifecast.fitting.forecast import forecast
 from lifecast.fitting.parameter_table import parameter_table, parameters_in_words
 from lifecast.fitting.problem import Fit, predictive_of
 from lifecast.fitting.request import Request
@@ -74,6 +75,51 @@ class Result:
     def predictive(self, target: Target) -> Predictive[Any]:
         """The predictive distribution of any target, without refitting."""
         return predictive_of(self.fits, target)
+
+    def forecast(
+        self,
+        periods: int,
+        length: float = 1,
+        *,
+        level: float | None = None,
+        cost: float | None = None,
+        warranty: float | None = None,
+        shipments: Mapping[float, int] | None = None,
+        replace: bool = False,
+        mode: str | None = None,
+        at: Mapping[str, float | str] | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
+        """Failures in each of some periods from now, and their cost. Nothing is fitted again.
+
+        There is a row for each period, from 1: `mean`, `median`, `et_lower` and `et_upper`, and the same
+        after `total_` for all periods so far. Dated data add a `label`.
+
+        Args:
+            periods: How many.
+            length: The length of each, in the data's unit of time.
+            level: The probability that each interval holds: by default, the result's.
+            cost: The cost of one failure. It adds the columns again, as `cost_...` and `total_cost_...`.
+            warranty: As for `FailureCount`, like the next four.
+            shipments: New units, by the time from now at which they enter service.
+            replace: Whether each failed unit is replaced by a new one.
+            mode: The one failure mode to count.
+            at: The condition of new units, under a `Regression`.
+            progress: Whether to show progress. By default, only in a terminal or a notebook.
+        """
+        return forecast(
+            self.fits,
+            periods,
+            length,
+            level=self.level if level is None else level,
+            cost=cost,
+            warranty=warranty,
+            shipments=shipments,
+            replace=replace,
+            mode=mode,
+            at=at,
+            progress=progress,
+        )
 
     def without(self, mode: str) -> "Result":
         """For `CompetingRisks`: the result with one failure mode designed out. Nothing is fitted again."""

@@ -20,6 +20,7 @@ def plain_data(data: LifeData) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]
     calendar = data.calendar and data.calendar._replace(past=tuple(map(int, data.calendar.past)))._asdict()
     manifest = {
         "source": str(data.source),
+        "file": data.file,
         "label": str(data.label),
         "text_columns": levels,
         "tables": {table: list(getattr(data, table)) for table in TABLES},
@@ -43,6 +44,7 @@ def data_from(saved: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]]) -> L
     return LifeData(
         **given,
         source=saved["source"],
+        file=saved.get("file", ""),  # the first release wrote none
         label=saved["label"],
         warnings=saved["data_warnings"],
         calendar=calendar,

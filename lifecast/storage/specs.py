@@ -31,7 +31,9 @@ def _by_name(*makers: Callable[..., Any]) -> dict[str, Callable[..., Any]]:
 
 SCHEMES: Kinds = listing.classes("data.schemes")
 TARGETS: Kinds = listing.classes("prediction.targets")
-MARGINAL_PRIORS: Kinds = _by_name(priors.Gamma, priors.Power, priors.LogNormal, priors.between)
+MARGINAL_PRIORS: Kinds = _by_name(
+    priors.Gamma, priors.Power, priors.LogNormal, priors.Normal, priors.Beta, priors.between
+)
 JOINT_PRIORS: Kinds = _by_name(priors.PowerGamma, priors.GammaGamma) | {"Lwin": priors.PowerGamma.from_lwin}
 
 _INFINITY = "inf"  # strict JSON has no such number
