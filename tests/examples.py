@@ -1,5 +1,6 @@
 """Small data sets that many tests share."""
 
+import warnings
 from math import inf
 
 import lifecast as lc
@@ -38,4 +39,15 @@ SCHEMES = [
 
 
 def exact(data, scheme=None, **options):
-    return lc.fit_and_predict(data, scheme, method="exact", **options)
+    return regardless_of_fit(data, scheme, method="exact", **options)
+
+
+def regardless_of_fit(*arguments, **options):
+    """For tests of the arithmetic, which fit families that do not suit. Any other warning is raised."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", lc.LifecastWarning)
+        result = lc.fit_and_predict(*arguments, **options)
+    for each in caught:
+        if str(each.message) not in result.fit_check.warnings:
+            warnings.warn(each.message, stacklevel=3)
+    return result

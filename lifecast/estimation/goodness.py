@@ -59,7 +59,7 @@ def goodness_of_fit(
     0.136
     """
     found, rng = find_family(family), validation.generator(seed)
-    replications = validation.whole(replications, "replications")
+    replications = validation.whole(replications, "replications", maximum=1_000_000)
     observation = observe(data, scheme)
     rows, test = observation.data, scheme_of(observation, scheme)
     if not rows.failures:

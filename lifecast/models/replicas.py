@@ -6,18 +6,20 @@ from typing import Literal
 import numpy as np
 
 from lifecast.data.life_data import LifeData, merge_equal, oldest_age, row_kinds
-from lifecast.data.schemes.base import Scheme
+from lifecast.data.schemes.base import MOST_SIMULATED, Scheme
 from lifecast.errors import InputError
 from lifecast.models.families.base import Family
 from lifecast.numerics.backend import Array, Theta, ignore_float_errors
+from lifecast.support import validation
 
 Replicas = Callable[[], LifeData | None]
 """Gives None for a sample with a time beyond the range of floating point."""
 
 
 def run_test(scheme: Scheme, family: Family, theta: Theta, rng: np.random.Generator) -> Array:
+    units = validation.whole(scheme.units, "The number of units", maximum=MOST_SIMULATED)
     with ignore_float_errors():
-        lifetimes = np.exp(family.log_time_at(np.sort(rng.standard_exponential(scheme.units)), theta))
+        lifetimes = np.exp(family.log_time_at(np.sort(rng.standard_exponential(units)), theta))
     return scheme.run(lifetimes, rng)
 
 
