@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 import lifecast as lc
+from benchmarks.reading import reading
 from benchmarks.timing import in_turns, python
 from lifecast.inference.compat import arviz, silence_dependencies
 
@@ -135,6 +136,7 @@ COMPARISONS: dict[str, Callable[[], Iterator[Row]]] = {
     "study": study,
     "workers": workers,
     "command": command,
+    "reading": reading,
 }
 
 

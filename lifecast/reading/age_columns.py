@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from itertools import permutations
 
+import numpy as np
+
 from lifecast.errors import InputError, Message, Option, Part
 from lifecast.reading import clues, headings
 from lifecast.reading.cells import is_date
@@ -100,9 +102,21 @@ def _candidates(search: Search) -> dict[str, list[Column]]:
         numeric = search.numeric(headings.may_be_bound)
         for lower, upper in permutations(numeric, 2):
             # Beside a time, such a pair is the range of something else.
-            if headings.are_bounds(lower.name, upper.name) and {*times} <= {lower, upper}:
+            if {*times} <= {lower, upper} and _are_bounds(lower, upper, search):
                 return candidates | {"time": [], "lower": [lower], "upper": [upper]}
     return candidates
+
+
+def _are_bounds(lower: Column, upper: Column, search: Search) -> bool:
+    """Under looser headings the cells must show it: in order, with an open end, and with no status beside."""
+    if headings.are_bounds(lower.name, upper.name):
+        return True
+    # Minitab's layout, with its * for an open end. Otherwise a start and an end may be those of service.
+    minitab = headings.are_start_and_end(lower.name, upper.name) and upper.cells.among(["*"]).any()
+    named = minitab or headings.may_be_bounds(lower.name, upper.name)
+    if not named or any(map(clues.may_be_status, search.free)):
+        return False
+    return not (lower.values > upper.values).any() and not np.isfinite(upper.values).all()
 
 
 def _possible_lives(search: Search) -> list[Column]:

@@ -8,14 +8,11 @@ from typing import Self
 import numpy as np
 
 from lifecast.errors import InputError
-from lifecast.reading import languages, size_limits
-from lifecast.reading.cells import ABSENT, Cell, spell
+from lifecast.reading import size_limits
+from lifecast.reading.cells import ABSENT, Cell
 from lifecast.reading.layout import Layout, Row, is_rule, refuse_earlier_table
 from lifecast.reading.store import Cells, Indices
 from lifecast.reading.table import Column
-
-_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median"}
-_LAST_ROWS = 5
 
 
 @dataclass(frozen=True)
@@ -45,14 +42,13 @@ def to_columns(above: Sequence[Row], layout: Layout, body: Body) -> tuple[list[C
     numbers = body.numbers
     if not len(numbers):
         raise InputError("There are no rows of data.", "Check that the file was saved whole.")
-    _refuse_summaries(body)
     if not layout.given:
         refuse_earlier_table(above)
     names = dict(enumerate(layout.names or ()))
     columns = [
         Column(names.get(index, ""), index + 1, cells, lambda row: f"Row {numbers[row]}")
         for index, cells in enumerate(body.columns)
-        if names.get(index) or not cells.among(["", ABSENT]).all()
+        if names.get(index) or not (cells.empty() | cells.ending(ABSENT)).all()
     ]
     first = numbers[0] if layout.heading is None else above[-1][0] + 1
     skipped = {
@@ -60,13 +56,3 @@ def to_columns(above: Sequence[Row], layout: Layout, body: Body) -> tuple[list[C
         "blank": numbers[-1] - first + 1 - len(numbers),
     }
     return columns, [f"{n:,} {kind} row{'s' * int(n > 1)} skipped" for kind, n in skipped.items() if n > 0]
-
-
-def _refuse_summaries(body: Body) -> None:
-    for index in range(len(body.numbers))[-_LAST_ROWS:]:
-        first = next(cell for cell in body.row(index) if cell != "")
-        if " ".join(languages.in_english(str(first))) in _SUMMARIES:
-            raise InputError(
-                f"Row {body.numbers[index]} begins with {spell(first)}, so it is not a unit.",
-                "Remove that row.",
-            )

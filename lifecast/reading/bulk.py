@@ -28,9 +28,22 @@ def split_evenly(text: str, first: int, separator: str, width: int) -> Body | No
         return None
     if '"' in text and len(table) != text.count("\n") + (not text.endswith("\n")) - (first - 1):
         return None  # a quoted cell spans lines
-    columns = [Cells(pc.utf8_trim_whitespace(column.combine_chunks())) for column in table.columns]
+    columns = [Cells(column.combine_chunks()).trimmed() for column in table.columns]
     body = Body(np.arange(first, first + len(table)), columns)
     blank = columns[0].empty()
     for cells in columns[1:] if blank.any() else ():
         blank = blank & cells.empty()
     return body.take(np.flatnonzero(~blank)) if blank.any() else body
+
+
+def split_at_gaps(text: str, first: int, wide: bool, width: int) -> Body | None:
+    """The same where white space parts the cells. A single space is no gap if they are ``wide``."""
+    if '"' in text or "`" in text:
+        return None
+    lines = pc.ascii_trim_whitespace(pc.split_pattern(pa.array([text]), "\n").flatten()[first - 1 :])
+    filled = np.flatnonzero(pc.binary_length(lines).to_numpy())
+    lines = lines.take(filled)
+    rows = pc.split_pattern_regex(lines, r"[ \t]{2,}|\t") if wide else pc.ascii_split_whitespace(lines)
+    if (rows.value_lengths().to_numpy() != width).any():
+        return None
+    return Body(first + filled, [Cells(pc.list_element(rows, place)) for place in range(width)])

@@ -1,10 +1,20 @@
 """What a column's cells, taken with its heading, suggest about its role."""
 
+from difflib import get_close_matches
+
 import numpy as np
 
 from lifecast.reading import headings, languages
 from lifecast.reading.cells import Cell, is_date, is_duration, is_numeric, is_value, words
-from lifecast.reading.state_words import State, answer, code, denies_failure, is_state_word, meaning
+from lifecast.reading.state_words import (
+    CENSORING_WORDS,
+    State,
+    answer,
+    code,
+    denies_failure,
+    is_state_word,
+    meaning,
+)
 from lifecast.reading.store import Floats
 from lifecast.reading.table import Column
 
@@ -59,12 +69,15 @@ def names_the_units(column: Column) -> bool:
     """Whether a column is an index or a serial number."""
     if headings.is_serial(column.name):
         return True
-    leads = column.position == 1 or headings.may_be_serial(column.name)
-    if numbers_the_rows(column) and (leads or len(column) >= _MANY_ROWS):
+    many, serial = len(column) >= _MANY_ROWS, headings.may_be_serial(column.name)
+    leads = column.position == 1 and not headings.may_be_count(column.name)
+    if (leads or serial or many) and numbers_the_rows(column):
         return True
-    if not headings.may_be_serial(column.name) or not _all_differ(column):
+    if not serial or not _all_differ(column):
         return False
-    return column.name != "#" or column.position == 1 or len(column) >= _MANY_ROWS
+    if headings.is_bare_number(column.name) and counts_something(column):
+        return bool(np.ptp(numbers(column)) < len(column)) or (many and column.position == 1) or column.varied
+    return True
 
 
 def may_be_tally(column: Column, others: list[Column]) -> bool:
@@ -128,10 +141,23 @@ def serves_as_status(column: Column) -> bool:
     states = set(map(meaning, column.sample))
     if headings.is_mode(column.name):
         return not column.blank.any() and not column.holds(is_numeric) and column.holds(_denies_in_words)
+    if seems_to_list_modes(column):
+        return True
     if headings.is_status(column.name):
         return states != {None} or holds_flags(column)
     known = all(meaning(cell) is not None or code(cell) in ("c", "ok") for cell in column.sample)
     return known and State.FAILED in states and not headings.is_condition(column.name)
+
+
+def seems_to_list_modes(column: Column) -> bool:
+    """Whether one word such as "Censored" stands among names, none of which is a state."""
+    if column.varied or len(column.sample) < 2 or headings.is_note(column.name) or column.holds(is_value):
+        return False
+    states = {code(cell) for cell in column.sample if meaning(cell) is not None or denies_failure(cell)}
+    names = [code(cell) for cell in column.sample if code(cell) not in states]
+    if len(states) != 1 or not states <= CENSORING_WORDS or column.blank.any():
+        return False
+    return bool(names) and not get_close_matches(states.pop(), names)  # which would be that word, misspelt
 
 
 def may_be_status(column: Column) -> bool:

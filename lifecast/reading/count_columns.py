@@ -72,6 +72,8 @@ def _take_tally(search: Search) -> bool:
     survivors = [c for c in search.named(headings.may_count_survivors) if clues.exceeds(c, 1)]
     sizes = [roles["count"]] if "count" in roles else search.amounts(headings.may_be_size)
     sizes = [column for column in sizes if column not in claims + survivors]
+    if len(claims) == 1 and not survivors:
+        sizes = sizes or [column for column in search.free if _dwarfs(column, claims[0])]
     removals = [
         c for c in search.free if headings.is_removals(c.name) or headings.may_count_suspensions(c.name)
     ]
@@ -96,6 +98,18 @@ def _take_tally(search: Search) -> bool:
     search.take(*(("count", sizes) if sizes else ("survivors", survivors)))
     search.take("removals", removals)
     return True
+
+
+def _dwarfs(column: Column, claims: Column) -> bool:
+    """Whether a column under any heading, such as "Pumps", may count the units that the claims came from."""
+    if (
+        not headings.is_claims(claims.name)
+        or headings.is_known(column.name)
+        or headings.is_condition(column.name)
+    ):
+        return False
+    whole = clues.counts_something(column) and not clues.names_the_units(column)
+    return whole and bool((column.values > 10 * claims.values).all())
 
 
 def _counts_failures(column: Column, asked: bool) -> bool:

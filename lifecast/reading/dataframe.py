@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from lifecast.errors import InputError
 from lifecast.reading import headings, size_limits
@@ -80,6 +81,12 @@ def _names(every: list[Any]) -> list[str]:
 def _to_cells(series: Any) -> Cells:
     if series.dtype.kind in "iuf":
         return Cells.of_numbers(series.to_numpy(float, na_value=np.nan))
+    if series.dtype.kind == "m" and isinstance(series.dtype, np.dtype):
+        days = pa.array(np.asarray(series) / np.timedelta64(1, "D"), from_pandas=True).cast(pa.string())
+        return Cells(pc.binary_join_element_wise(days, "days", " ").fill_null(""))
+    if series.dtype.kind == "M" and isinstance(series.dtype, np.dtype):
+        moments = pa.array(series).cast(pa.timestamp("us"), safe=False).cast(pa.string())
+        return Cells(pc.replace_substring(moments, ".000000", "").fill_null(""))
     try:
         codes, distinct = pd.factorize(series)
     except (TypeError, NotImplementedError):  # lists and the like, which cannot be hashed

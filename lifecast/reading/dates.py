@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import product
 
@@ -23,7 +24,7 @@ _YEAR_LAST_FORMATS = {True: ("%d %m %Y", "%d %m %y"), False: ("%m %d %Y", "%m %d
 def find_dayfirst(columns: Sequence[Column]) -> bool | None:
     """Whether the day comes before the month. ``None`` if no date raises the question."""
     doubt = None
-    for column in columns:
+    for column in (_day_and_clock(c)[0] for c in columns if c.cells.iso_days is None):
         for cell in column.distinct:
             if parts := _YEAR_LAST.match(str(cell)):
                 first, second = int(parts[1]), int(parts[2])
@@ -53,7 +54,15 @@ def read_days(column: Column, dayfirst: bool | None) -> Floats:
             raise column.fault(cell, f"That is not a date{order}. Write it like 2024-01-31.")
         return days
 
-    return column.convert(parse)
+    if (days := column.cells.iso_days) is not None:
+        return days
+    day, clock = _day_and_clock(column)
+    if clock is None:
+        return column.convert(parse)
+    # Moments may all differ, but days and times of day recur.
+    days = day.convert(lambda cell: _or_nan(to_days(cell, dayfirst)))
+    days += clock.convert(lambda cell: _or_nan(to_days(f"1970-01-01 {cell}", None)) if cell else 0.0)
+    return column.completed(days, parse)
 
 
 def to_days(cell: Cell, dayfirst: bool | None) -> float | None:
@@ -65,6 +74,17 @@ def to_days(cell: Cell, dayfirst: bool | None) -> float | None:
 
 def to_moment(cell: Cell, dayfirst: bool | None) -> datetime | None:
     return _parse(str(cell), dayfirst) if is_date(cell) else None
+
+
+def _day_and_clock(column: Column) -> tuple[Column, Column | None]:
+    if not (column.varied and column.cells.holds_byte(":")):
+        return column, None
+    parts = column.cells.parts(r"^(?P<day>.*?)(?:[ T](?P<clock>\d\d?:.*))?$")
+    return replace(column, cells=parts["day"]), replace(column, cells=parts["clock"])
+
+
+def _or_nan(days: float | None) -> float:
+    return math.nan if days is None else days
 
 
 def _parse(text: str, dayfirst: bool | None) -> datetime | None:

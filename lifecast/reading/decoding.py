@@ -3,11 +3,7 @@
 import codecs
 import re
 
-import numpy as np
-from numpy.typing import NDArray
-
 from lifecast.errors import InputError, Option
-from lifecast.reading import size_limits
 from lifecast.support.validation import show
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -47,14 +43,8 @@ def tidy(text: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\0", " ")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if len(text) > size_limits.MOST_ROWS:
-        size_limits.check_rows(int(np.count_nonzero(_bytes(text) == ord("\n"))) - 1)  # less the headings
     # A buffer opened with errors="surrogateescape" holds characters that Arrow refuses.
-    return text if text.isascii() else _bytes(text).tobytes().decode()
-
-
-def _bytes(text: str) -> NDArray[np.uint8]:
-    return np.frombuffer(text.encode(errors="replace"), np.uint8)
+    return text if text.isascii() else text.encode(errors="replace").decode()
 
 
 def _marked_encoding(content: bytes) -> str | None:

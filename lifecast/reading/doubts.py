@@ -4,6 +4,7 @@ No list of headings is ever complete, so this goes by the cells. A column is dou
 that no column plays, unless its heading shows it to be a name, a note or a condition.
 """
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -15,11 +16,13 @@ from lifecast.reading.cells import UNCALCULATED, is_date, is_duration, is_numeri
 from lifecast.reading.request import Request
 from lifecast.reading.rows import Reading
 from lifecast.reading.state_words import State, meaning
+from lifecast.reading.states import read_marks
 from lifecast.reading.store import Floats, Mask
 from lifecast.reading.table import Column, listing
 
 _MOST_WARNINGS = 3
 _FEW_CODES = 4
+_SHARES = "it is the share of each row's units that failed, give their number in a column of claims"
 _SAYS_NOT_FAILED = (
     r"\b(still (running|working|operating|going|alive|in (service|use))|suspended|censored|survived|run-?out"
     r"|no failure|(not|never) fail(ed)?|test (stopped|ended|aborted))\b"
@@ -57,6 +60,10 @@ def _offer(case: str, *options: Part) -> Message:
     return Message(case, ", pass ", *options)
 
 
+def _may_be_shares(column: Column) -> bool:
+    return not clues.counts_something(column) and bool((clues.numbers(column) <= 100).all())
+
+
 class _Judge:
     """Holds each unused column against the reading. The arrays have an entry for each row of the table."""
 
@@ -87,8 +94,8 @@ class _Judge:
         if not column.sample or headings.is_truncation(name) or clues.names_the_units(column):
             return
         if headings.is_condition(name):
-            return
-        if column.holds(is_date):
+            yield from () if self.tallied or clues.is_all_numbers(column) else self._of_states(column)
+        elif column.holds(is_date):
             yield from self._of_dates(column)
         elif column.holds(lambda cell: cell == UNCALCULATED):
             if not headings.is_date(name):
@@ -97,6 +104,8 @@ class _Judge:
             yield from self._of_counts(column)
             yield from self._of_ages(column)
             yield from self._of_codes(column)
+        elif self.all_failed and all(str(cell).endswith("%") for cell in column.sample):
+            yield _SHARES
         else:
             yield from self._of_words(column)
 
@@ -140,7 +149,9 @@ class _Judge:
         time, name, gaps = self.roles["time"], column.argument, column.blank.any()
         if (clues.numbers(column) < 0).any() or (headings.is_plain_time(column.name) and not gaps):
             return  # the same life on another scale, which the user has passed over
-        if self.all_failed:
+        if self.all_failed and "count" in self.roles and _may_be_shares(column):
+            yield _SHARES
+        elif self.all_failed and "count" not in self.roles:
             yield _offer("it lists the ages of units that have not failed", Option("running", name))
         guessed = "time" not in self.request.roles and not headings.is_plain_time(time.name)
         if guessed and not gaps and clues.could_be_a_life(column):
@@ -148,11 +159,8 @@ class _Judge:
         values, ages = column.values, self.ages
         bounds = Message(Option("lower", name), " and ", Option("upper", time.argument))
         # An age that matters is not tiny beside the life.
-        if (
-            "entry" not in self.roles
-            and not (values > ages).any()
-            and np.nan_to_num(values).max() > 0.05 * np.median(ages)
-        ):
+        sizeable = 2 * np.count_nonzero(values > 0.02 * ages) > np.count_nonzero(values > 0)
+        if "entry" not in self.roles and sizeable and not (values > ages).any():
             yield _offer("it is the age at coming under observation", Option("entry", name))
             yield _offer("it is the age last known to work", bounds)
         open_ended = ~np.isfinite(values) | (values == ages)
@@ -164,12 +172,16 @@ class _Judge:
         kinds = len(column.sample) + bool(column.blank.any())
         if self.all_failed and 1 < kinds <= _FEW_CODES and kinds < self.size:
             yield self._as_status(column)
-        elif (
-            headings.may_be_retirement(column.name)
-            and clues.holds_flags(column)
-            and "retired" not in self.roles
-        ):
+        elif "retired" not in self.roles and clues.holds_flags(column) and self._may_retire(column):
             yield _offer("it marks units that have left service", Option("retired", column.argument))
+
+    def _may_retire(self, column: Column) -> bool:
+        """By its heading, or because it marks some of the running units and none of the failures."""
+        if headings.may_be_retirement(column.name):
+            return True
+        marked = read_marks(column)
+        some = marked[self.living].any() and not marked[self.living].all()
+        return bool(some and not marked[self.failed].any())
 
     def _of_dates(self, column: Column) -> Iterator[Part]:
         if not column.blank.any():
@@ -184,12 +196,8 @@ class _Judge:
             yield "it gives each age's unit, convert the ages to one unit first"
         elif self.tallied:
             return
-        elif (row := self._contradicted(column)) is not None:
-            said = f"{spell(column.cells[row])} is that unit's state ({column.name_row(row).lower()})"
-            if meaning(column.cells[row]) == State.RETIRED and self.living[row]:
-                yield _offer(said, Option("retired", column.argument))
-            else:
-                yield f"{said}, write it in a status column"
+        elif denials := list(self._of_states(column)):
+            yield from denials
         elif self.all_failed and headings.may_be_mode(column.name):
             yield _offer(
                 "every unit failed, as was assumed, and it names the modes", Option("mode", column.argument)
@@ -208,10 +216,22 @@ class _Judge:
         ):
             yield "it holds counts or ages, correct its cells that are not numbers"
 
+    def _of_states(self, column: Column) -> Iterator[Part]:
+        if (row := self._contradicted(column)) is None:
+            return
+        said = f"{spell(column.cells[row])} is that unit's state ({column.name_row(row).lower()})"
+        if meaning(column.cells[row]) == State.RETIRED and self.living[row]:
+            yield _offer(said, Option("retired", column.argument))
+        else:
+            yield f"{said}, write it in a status column"
+
     def _contradicted(self, column: Column) -> int | None:
         """The first row whose words deny the state that was read."""
-        wrong = self.failed & column.cells.matching(_SAYS_NOT_FAILED)
-        if not column.varied:
+        if column.varied:
+            wrong = self.failed & column.cells.matching(_SAYS_NOT_FAILED)
+        else:
+            denied = column.convert(lambda cell: bool(re.search(_SAYS_NOT_FAILED, str(cell), re.IGNORECASE)))
+            wrong = self.failed & denied
             # A single letter could be anything.
             said = column.convert(
                 lambda cell: -1 if (state := meaning(cell)) is None or len(str(cell)) < 2 else state

@@ -4,7 +4,7 @@ import re
 
 _SIXTY = r"[0-5]\d"
 _CLOCK = rf"(?P<hours>\d+):(?P<minutes>{_SIXTY})(?::(?P<seconds>{_SIXTY}(?:[.,]\d+)?))?"
-_AMOUNT = r"\d+(?:[.,]\d+)?"
+_AMOUNT = r"\d+(?:[.,]\d+)?(?:e-\d+)?"
 _FORMS = (
     re.compile(rf"(?P<days>-?{_AMOUNT}) days?(?:,? \+?{_CLOCK})?", re.IGNORECASE),
     re.compile(_CLOCK),
@@ -13,7 +13,9 @@ _FORMS = (
         rf"(?:T(?:(?P<hours>{_AMOUNT})H)?(?:(?P<minutes>{_AMOUNT})M)?(?:(?P<seconds>{_AMOUNT})S)?)?"
     ),
 )
-_IN_A_DAY = {"days": 1, "hours": 24, "minutes": 1_440, "seconds": 86_400}
+PLAIN = rf"^(?:(?P<days>\d+(?:\.\d+)?) days?(?:,? |$))?(?:{_CLOCK})?$"
+"""The usual forms, for reading a whole column at once."""
+IN_A_DAY = {"days": 1, "hours": 24, "minutes": 1_440, "seconds": 86_400}
 
 
 def to_days(text: str) -> float | None:
@@ -24,7 +26,7 @@ def to_days(text: str) -> float | None:
     for form in _FORMS:
         if found := form.fullmatch(text):
             amounts = found.groupdict("0").items()
-            return sum(float(amount.replace(",", ".")) / _IN_A_DAY[unit] for unit, amount in amounts)
+            return sum(float(amount.replace(",", ".")) / IN_A_DAY[unit] for unit, amount in amounts)
     return None
 
 

@@ -18,7 +18,7 @@ UNITS = _vocabulary(
 # Beside other words these mean something else: "Day shift", "Temp min".
 UNITS_WHEN_ALONE = _vocabulary("h s sec min hour day week month cycle mile kilometer kilometre")
 _TIME = UNITS | _vocabulary(
-    "time times age ages life lives lifetime lifetimes lifespan duration runtime futime ttf "
+    "time times age ages life lives lifetime lifetimes lifespan duration runtime futime ttf mis "
     "mileage odometer distance"
 )
 _BOUND_FILLER = _TIME | UNITS_WHEN_ALONE | _vocabulary("bound limit end endpoint interval of in thousands")
@@ -44,13 +44,13 @@ _CAUSE = _vocabulary("mode cause result condition")
 _LABEL = _vocabulary(
     "id serial sex gender group grp batch lot plant site vendor supplier model treatment arm"
 )
-_CLAIMS = _vocabulary("claims returns returned replacements rejects")
+_CLAIMS = _vocabulary("claims returns returned replacements rejects repairs defects defectives rma rmas")
 _SURVIVORS = _vocabulary("survivors surviving survived passed running working unfailed remaining alive")
 _SIZE = _vocabulary(
     "shipped shipments ship sold sales produced production built volume tested inspected population"
 )
 _RETIRED = _vocabulary("retired retirement scrapped scrap decommissioned decommissioning disposed")
-_MODE = _vocabulary("mode cause reason mechanism")
+_MODE = _vocabulary("mode cause reason mechanism defect fault")
 _SERIAL = _vocabulary("id serial sn vin uuid barcode index idx rownames")
 _ONE_UNIT = _vocabulary(
     "unit item part sample specimen obs observation row run case patient subject device name"
@@ -253,14 +253,26 @@ def is_date(heading: str) -> bool:
 
 
 def may_be_bound(heading: str) -> bool:
-    return any(word in pair for word in _words(heading) for pair in _OPPOSITES)
+    return any(word in pair for word in _words(heading) for pair in (*_OPPOSITES, ("start", "end")))
 
 
 def are_bounds(lower: str, upper: str) -> bool:
     """Whether two headings differ only as the ends of one quantity do, whatever that quantity is."""
-    shared = _words(lower) & _words(upper)
-    ends = (" ".join(_words(lower) - shared), " ".join(_words(upper) - shared))
-    return ends == ("lower", "upper") or (ends in _OPPOSITES and bool(shared & (_TIME | UNITS_WHEN_ALONE)))
+    ends, timed = _difference(lower, upper), _words(lower) & _words(upper) & (_TIME | UNITS_WHEN_ALONE)
+    return ends == ("lower", "upper") or (ends in _OPPOSITES and bool(timed))
+
+
+def may_be_bounds(lower: str, upper: str) -> bool:
+    """These might also be a left and a right tyre."""
+    return _difference(lower, upper) in _OPPOSITES
+
+
+def are_start_and_end(first: str, second: str) -> bool:
+    return _difference(first, second) == ("start", "end")
+
+
+def _difference(first: str, second: str) -> tuple[str, str]:
+    return " ".join(_words(first) - _words(second)), " ".join(_words(second) - _words(first))
 
 
 def is_last_inspected(heading: str) -> bool:
@@ -351,6 +363,10 @@ def may_list_survivors(heading: str) -> bool:
     return denied or bool(found & (words_for_it | {"censoring"})) or found in ({"running"}, {"in", "service"})
 
 
+def says_running(heading: str) -> bool:
+    return bool(_words(heading) & {"running", "working", "current", "ok", "good"})
+
+
 def is_censoring_plan(heading: str) -> bool:
     """Whether a column may give every unit the age at which it would have been censored."""
     return "censoring" in _words(heading)
@@ -402,12 +418,16 @@ def may_be_serial(heading: str) -> bool:
     return bool(found) and numbered <= (_NUMBER - {"n"}) | {"nr"} and bool(numbered or found & _ONE_UNIT)
 
 
+def is_bare_number(heading: str) -> bool:
+    """ "No." and "#" may number the units, or count them."""
+    return bool(_words(heading)) and _words(heading) <= _NUMBER | {"nr"}
+
+
 def is_condition(heading: str) -> bool:
     """Whether a column is a stress or a group. A "Batch size" or "Hours at temperature" is neither."""
     found = _words(heading)
-    return bool(found & (_LABEL | _GROUP | _STRESS)) and not found & (
-        _COUNT | _TIME | _STATUS | {"size", "units"}
-    )
+    counts = found & (_COUNT | {"size", "units", "total", "n"}) or (found & _NUMBER and found & {"in", "per"})
+    return bool(found & (_LABEL | _GROUP | _STRESS)) and not counts and not found & (_TIME | _STATUS)
 
 
 def is_note(heading: str) -> bool:

@@ -67,8 +67,8 @@ def _first_data_row(rows: Sequence[Row]) -> int:
     """Titles hold numbers too, so the data begin at the first row shaped like their longest stretch."""
     shapes = [_shape(cells) for _, cells in rows]
     valued = [
-        ("number" in shape or "date" in shape) and not _heads_a_chart(cells)
-        for shape, (_, cells) in zip(shapes, rows, strict=True)
+        ("number" in shape or "date" in shape) and not _numbers_as_headings(cells, below)
+        for shape, (_, cells), below in zip(shapes, rows, [*shapes[1:], ()], strict=False)
     ]
     stretches = [list(run) for has_value, run in groupby(range(len(rows)), valued.__getitem__) if has_value]
     if not stretches:
@@ -77,13 +77,22 @@ def _first_data_row(rows: Sequence[Row]) -> int:
     return next(stretch[0] for stretch in stretches if any(shapes[index] in usual for index in stretch))
 
 
-def _heads_a_chart(cells: Sequence[Cell]) -> bool:
-    """A Nevada chart's headings look like data where its periods are dates or numbers."""
-    named = list(takewhile(lambda cell: not is_value(cell), cells))
-    if not any(headings.may_be_size(str(cell)) for cell in named):
+def _numbers_as_headings(cells: Sequence[Cell], shape_below: Sequence[str]) -> bool:
+    """Whether headings only look like data: a chart's periods, or the 0 that pandas puts over group sizes."""
+    if _ends_with_sizes(cells):
+        return True
+    named = [str(cell) for cell in takewhile(lambda cell: not is_value(cell), cells)]
+    over_numbers = bool(named and named[-1]) and "number" in shape_below[len(named) - 1 : len(named)]
+    if not over_numbers and not any(map(headings.may_be_size, named)):
         return False
     following = takewhile(is_value, cells[len(named) :])
     return periods.read([_to_name(cell) for cell in following]) is not None
+
+
+def _ends_with_sizes(cells: Sequence[Cell]) -> bool:
+    if len(cells) < 2 or cells[-1] not in ("0", 0) or any(map(is_value, cells[:-1])):
+        return False
+    return headings.is_plain_time(str(cells[0]))
 
 
 def _to_name(cell: Cell) -> str:
@@ -109,6 +118,7 @@ def _below(rows: Sequence[Row], heading: int) -> Layout:
     while start < len(rows) and (is_rule(rows[start][1]) or _gives_units(rows[start][1])):
         start += 1
     names = tuple(map(_to_name, rows[heading][1]))
+    names = (*names[:-1], "size") if _ends_with_sizes(names) else names
     # R writes row numbers with no heading, not even an empty one.
     numbered = all(
         len(cells) == len(names) + 1 and cells[0] == str(count)

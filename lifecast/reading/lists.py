@@ -11,6 +11,8 @@ from lifecast.reading.request import Roles
 from lifecast.reading.store import Cells
 from lifecast.reading.table import Column, Table
 
+_MANY_REMOVED = 10  # so many are hardly ever withdrawn at every failure
+
 
 def find_two_lists(free: list[Column], time: Column | None) -> Roles:
     """The failures' ages as ``time`` and the survivors' as ``running``, or nothing if the table is not so."""
@@ -28,12 +30,15 @@ def find_two_lists(free: list[Column], time: Column | None) -> Roles:
     others = [column for column in others if column is not first]
     if not survivors and headings.says_failed(first.name):
         survivors = [column for column in others if _take_turns(first, column) and first.blank.any()]
+    unsure = not survivors and headings.says_failed(first.name)
+    if unsure:  # "Running hours" may be every unit's age
+        survivors = [c for c in others if headings.says_running(c.name) and headings.is_time(c.name)]
     counted = any(headings.may_count_failures(column.name) for column in others)  # a life table
     if len(survivors) != 1 or counted or any(map(clues.is_status, set(free) - {first, *survivors})):
         return {}
     (second,) = survivors
     beside = [c for c in free if c not in (first, second) and not clues.numbers_the_rows(c)]
-    if _take_turns(first, second) or (not beside and _holds_ages(second, first)):
+    if _take_turns(first, second) or (not beside and not unsure and _holds_ages(second, first)):
         return {"time": first, "running": second}
     if headings.is_removals(second.name) or (
         headings.may_count_suspensions(second.name) and (second.values == 0).any()
@@ -45,7 +50,7 @@ def find_two_lists(free: list[Column], time: Column | None) -> Roles:
         "If it does, pass ",
         Option("running", second.argument),
         Message("; if it counts such units, pass ", Option("removals", second.argument)) if counts else "",
-        "; if neither, pass ",
+        "; if not, pass ",
         Option("ignore", second.argument),
         ".",
     )
@@ -107,5 +112,5 @@ def _holds_ages(second: Column, first: Column) -> bool:
         return True
     ages, others = first.values, second.values[~second.blank]
     periods = len(ages) > 2 and np.allclose(np.diff(ages), ages[1] - ages[0]) and ages[1] - ages[0] == 1
-    alike = clues.counts_something(first) or ragged
+    alike = clues.counts_something(first) or ragged or others.min() >= _MANY_REMOVED
     return bool(alike and not periods and others.min() > 0 and np.median(others) >= np.nanmin(ages))

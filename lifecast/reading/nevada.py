@@ -34,22 +34,19 @@ def find_chart(table: Table, request: Request) -> Chart | None:
     free = request.unclaimed(table.columns)
     returns, named = _find_returns(free, request)
     before = [column for column in free if column not in returns]
-    if not asked and (
-        not returns or any(map(clues.is_status, (c for c in before if not _is_total(c, returns))))
-    ):
+    stepped = bool(returns) and _is_staircase(returns)
+    if not asked and (not returns or any(_rules_out_a_chart(c, returns, stepped) for c in before)):
         return None
     beside = [column for column in before if _is_total(column, returns) or _names_shipments(column)]
     numeric = [column for column in before if column not in beside and clues.counts_something(column)]
-    sizes = (
-        [request.roles["count"]]
-        if "count" in request.roles
-        else [c for c in numeric if headings.may_be_size(c.name)]
-    )
-    if not sizes and (asked or (named and _is_staircase(returns))):
+    sizes = [column for column in numeric if headings.may_be_size(column.name)]
+    if "count" in request.roles:
+        sizes = [request.roles["count"]]
+    elif not sizes and (asked or stepped):
         sizes = [column for column in numeric if (column.values >= _total(returns)).all()]
     if len(sizes) == 1 and returns:
         return Chart(sizes[0], returns, named, beside)
-    if not asked and not sizes:
+    if not asked and not sizes and not (named and not named.ages and stepped):
         return None
     if not returns:
         raise InputError(
@@ -62,7 +59,7 @@ def find_chart(table: Table, request: Request) -> Chart | None:
         f"No one column clearly holds the shipments' sizes, among {listing(sizes or before)}.",
         "Pass ",
         Option("count"),
-        " with that column.",
+        " with that column, or add one.",
     )
 
 
@@ -89,7 +86,7 @@ def read_chart(chart: Chart, table: Table, request: Request) -> Reading:
     )
     by_age = bool(filled[started, 0].all()) and not (_is_dated(chart) and filled[started].all())
     first, last = _observed(filled, by_age)
-    warnings += _doubts(returns, filled, first[started], last[started], by_age)
+    warnings += _doubts(returns, filled, (first[started], last[started]), by_age, _is_dated(chart))
 
     edges = _edges(chart, by_age)
     shipment, column = np.nonzero(returns)
@@ -125,27 +122,30 @@ def read_chart(chart: Chart, table: Table, request: Request) -> Reading:
 def _find_returns(free: list[Column], request: Request) -> tuple[list[Column], Periods | None]:
     """The first run of columns headed by periods, or else those after the sizes if they form a staircase."""
     names = [column.name for column in free]
-    for start in range(len(free) - 1):
-        if periods.read(names[start : start + 2], request.dayfirst):
-            for end in range(len(free), start + 1, -1):
-                if named := periods.read(names[start:end], request.dayfirst):
-                    return (
-                        (free[start:end], named)
-                        if all(map(clues.holds_numbers, free[start:end]))
-                        else ([], None)
-                    )
-    size = request.roles.get("count") or next((c for c in free if headings.may_be_size(c.name)), None)
-    if size is None:
+    for start in (at for at in range(len(free) - 1) if periods.read(names[at : at + 2], request.dayfirst)):
+        for end in range(len(free), start + 1, -1):
+            # A period in which nothing is filled in yet has not been observed.
+            if free[end - 1].sample and (named := periods.read(names[start:end], request.dayfirst)):
+                returns = free[start:end]
+                return (returns, named) if all(map(clues.holds_numbers, returns)) else ([], None)
+    asked = request.layout == "nevada"
+    unknown = [c for c in free if not headings.is_known(c.name) and not headings.is_condition(c.name)]
+    if not asked and len(unknown) < 3:
         return [], None
-    after = [
-        c for c in free if c.position > size.position and clues.holds_numbers(c) and not _is_named_total(c)
-    ]
-    if request.layout == "nevada":
-        return after, None
-    unknown = not any(
-        headings.is_known(column.name) or headings.is_condition(column.name) for column in after
-    )
-    return (after, None) if len(after) > 2 and unknown and _is_staircase(after) else ([], None)
+    size = request.roles.get("count") or next((c for c in free if headings.may_be_size(c.name)), None)
+    whole = (c for c in unknown if clues.counts_something(c) and not headings.is_period(c.name))
+    if (size := size or max(whole, key=lambda column: np.nansum(column.values), default=None)) is None:
+        return [], None
+    after = [c for c in free if c.position > size.position and c.sample and clues.holds_numbers(c)]
+    after = [column for column in after if not headings.is_total(column.name)]
+    found = asked or (len(after) > 2 and {*after} <= {*unknown} and _is_staircase(after))
+    return after if found else [], None
+
+
+def _rules_out_a_chart(column: Column, returns: list[Column], stepped: bool) -> bool:
+    """A status or an age shows that the rows are units."""
+    aged = not stepped and headings.is_plain_time(column.name) and clues.is_all_numbers(column)
+    return aged or (clues.is_status(column) and not _is_total(column, returns))
 
 
 def _is_staircase(columns: list[Column]) -> bool:
@@ -157,10 +157,6 @@ def _is_staircase(columns: list[Column]) -> bool:
 
 def _total(returns: list[Column]) -> Floats:
     return np.nansum([column.values for column in returns], axis=0)
-
-
-def _is_named_total(column: Column) -> bool:
-    return headings.is_total(column.name)
 
 
 def _is_total(column: Column, returns: list[Column]) -> bool:
@@ -213,25 +209,16 @@ def _observed(filled: Mask, by_age: bool) -> tuple[Indices, Indices]:
     return first, np.full_like(last, final)
 
 
-def _doubts(returns: Floats, filled: Mask, first: Indices, last: Indices, by_age: bool) -> list[str]:
+def _doubts(
+    returns: Floats, filled: Mask, ends: tuple[Indices, Indices], by_age: bool, dated: bool
+) -> list[str]:
     doubts = []
-    moving = last if by_age else first
-    steps = set(np.diff(np.unique(moving)).tolist())
-    repeats = (
-        np.unique(moving, return_counts=True)[1][:-1]
-        if by_age
-        else np.unique(moving, return_counts=True)[1][1:]
-    )
-    if (
-        steps - {1}
-        or len(set(repeats.tolist())) > 1
-        or (not by_age and not filled[:, -1][filled.any(axis=1)].all())
-    ):
-        end = "its last" if by_age or len(set(last)) > 1 else "the last column"
+    if not _is_regular(filled, *ends, by_age) or (by_age and dated):
+        end = "its last" if by_age or len(set(ends[1])) > 1 else "the last column"
         doubts.append(
-            "The filled cells of the chart are not an even staircase. A row was taken to begin at its first "
-            f"filled cell, and to end at {end}. "
-            "Write 0 for each period in which a shipment was observed and had no returns."
+            "The filled cells of the chart are not the usual staircase. A row was taken to begin at its "
+            f"first filled cell, and to end at {end}. "
+            "Write 0 for each period in which a shipment was in service and had no returns."
         )
     changes = np.diff(returns, axis=1)[filled[:, :-1] & filled[:, 1:]]
     if len(changes) >= _LONG_RISE and changes.min() >= 0 and changes.any():
@@ -240,6 +227,18 @@ def _doubts(returns: Floats, filled: Mask, first: Indices, last: Indices, by_age
             "period's own returns: if they are totals, subtract the period before."
         )
     return doubts
+
+
+def _is_regular(filled: Mask, first: Indices, last: Indices, by_age: bool) -> bool:
+    """Whether as many shipments begin in each period. If not, a blank may stand for no returns."""
+    steps, shipments = np.unique(last if by_age else first, return_counts=True)
+    if by_age:
+        shipments = shipments[:-1]  # any number may have reached the last age
+        whole = len(first) == len(filled) or steps[0] == 0
+    else:
+        reach_the_end = filled[:, -1].sum() == len(first)
+        whole = reach_the_end and (len(first) == len(filled) or steps[-1] == filled.shape[1] - 1)
+    return bool(whole and (np.diff(steps) == 1).all() and len(set(shipments.tolist())) <= 1)
 
 
 def _edges(chart: Chart, by_age: bool) -> Floats:

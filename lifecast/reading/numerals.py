@@ -112,7 +112,12 @@ def _read_lengths(column: Column, decimal: str, marked: bool) -> Floats:
             return number
         raise column.fault(cell, "The column holds durations: write this one like 36:00:00 or 2 days.")
 
-    return column.convert(parse)
+    if not column.varied:
+        return column.convert(parse)
+    parts = column.cells.parts(durations.PLAIN)
+    amounts = np.array([cells.plain_numbers(".") / durations.IN_A_DAY[unit] for unit, cells in parts.items()])
+    unread = np.isnan(amounts).all(axis=0) | parts["seconds"].matching(",")
+    return column.completed(np.where(unread, np.nan, np.nansum(amounts, axis=0)), parse)
 
 
 def _telling_cells(column: Column) -> Iterator[Cell]:

@@ -14,6 +14,7 @@ from lifecast.reading.months import month_number
 
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _AGE_WORDS = {"m", "w", "q", "p", "y", "d", "mis", "period", "quarter", "year", "in", "service", "of"}
+_WORD = re.compile(r"[^\W\d_]{3,}")
 _YEARS = range(1950, 2200)
 
 
@@ -31,11 +32,17 @@ def read(names: Sequence[str], dayfirst: bool | None = None) -> Periods | None:
     """``None`` unless there are two headings or more, which name periods in their order."""
     if len(names) < 2:
         return None
+    names = list(map(_without_failures, names))
     for reader in (_months, _quarters, _weeks, _years, lambda names: _dates(names, dayfirst), _numbered):
         with suppress(ValueError, OverflowError):  # a number that no date has
             if periods := reader(names):
                 return periods
     return None
+
+
+def _without_failures(name: str) -> str:
+    """The period in a heading such as "Returns Feb"."""
+    return _WORD.sub(lambda word: "" if headings.is_plural(word[0]) else word[0], name).strip(" _")
 
 
 def _tokens(name: str) -> list[str]:
@@ -137,5 +144,5 @@ def _numbered(names: Sequence[str]) -> Periods | None:
     if len(found) < len(names) or len(stems) > 1 or any(a >= b for a, b in pairwise(ages)):
         return None
     said = in_english(f"{found[0][1]} {found[0][3]}")
-    of_time = all(word in _AGE_WORDS or headings.is_time(word) or headings.is_claims(word) for word in said)
+    of_time = all(word in _AGE_WORDS or (headings.is_time(word) and word != "t") for word in said)
     return Periods(ages) if of_time else None

@@ -12,6 +12,7 @@ from lifecast.reading.assembly import assemble
 from lifecast.reading.cells import is_date, to_cell
 from lifecast.reading.request import Request, choose_columns, choose_several
 from lifecast.reading.sources import file_name, load_table
+from lifecast.reading.summaries import without_totals
 from lifecast.reading.units import read_units
 
 if TYPE_CHECKING:
@@ -102,6 +103,7 @@ def read(
         decimal=decimal,
         encoding=encoding,
     )
+    table = without_totals(table)
     chosen = {
         "time": time,
         "status": status,

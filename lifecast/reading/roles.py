@@ -109,6 +109,9 @@ class Search:
                 if timed or not column.blank.any()
             ]
             candidates = [c for c in candidates if not headings.is_mode(c.name)] or candidates
+        for given in (self.coding.running, self.coding.retired):
+            if given is not None and not str(given).isdecimal():
+                candidates = candidates or [column for column in self.free if holds_values(column, given)]
         if failed is not None:
             candidates = candidates or [
                 c for c in self.free if clues.may_be_status(c) or headings.may_be_status(c.name)

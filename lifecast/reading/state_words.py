@@ -41,6 +41,7 @@ _FURTHER = _by_word(
             "falha, falhou, falhado, avaria, avariado, quebrado, quebrou"
         ),
         State.RUNNING: (
+            "end of test, eot, "
             "cens, censor, suspensions, survive, still working, still in service, still operating, in use, "
             "in operation, operational, active, intact, did not fail, no fail, non failed, "
             "zensiert, suspendiert, in betrieb, lauft, laeuft, lauft noch, intakt, durchlaufer, "
@@ -58,6 +59,11 @@ _FURTHER = _by_word(
         ),
     }
 )
+# These say that the other units failed, as "running" does not: those might be idle.
+CENSORING_WORDS = {
+    *("censored", "right censored", "suspended", "suspension", "suspend", "survived", "unfailed"),
+    *("not failed", "no failure", "runout", "run out", "still running", "zensiert", "censurado"),
+}
 # These deny a failure where they stand among failure modes or beside a word for failed.
 _NO_FAULT = {
     *("0", "c", "no", "none", "nil", "ok", "okay", "good", "fine", "pass", "passed", "healthy", "no fault"),

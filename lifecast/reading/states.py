@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifecast.errors import InputError, Message, Option
-from lifecast.reading import headings, options
+from lifecast.reading import clues, headings, options
 from lifecast.reading.cells import Cell, is_date, is_missing, is_numeric, is_spreadsheet_error, spell, to_cell
 from lifecast.reading.state_words import State, answer, code, denies_failure, meaning
 from lifecast.reading.store import Mask
@@ -55,6 +55,9 @@ def read_status(column: Column, coding: Coding) -> Status:
         inferred, warnings = _beside_failed(column, present, stated, of_modes)
     elif of_modes and (coding.of_modes or not column.holds(is_numeric)):
         inferred = {word: _among_modes(word) for word in present}
+    elif clues.seems_to_list_modes(column) or (coding.running is not None and _names_only(present, stated)):
+        inferred = {word: _among_modes(word) for word in present}
+        warnings = [] if coding.running is not None else [_taken_as_modes(column, inferred)]
     else:
         inferred = _customary(column, present, stated)
     meanings = {word: (inferred | stated)[word] for word in present}
@@ -127,6 +130,20 @@ def _among_modes(word: str) -> State:
     if (state := meaning(word)) is not None and len(word) > 1:  # a single letter may name a mode
         return state
     return State.RUNNING if word in (_BLANK, "s") or (denies_failure(word) and word != "c") else State.FAILED
+
+
+def _names_only(present: Sequence[str], stated: dict[str, State]) -> bool:
+    """Whether the values that the user has not explained are words that could be modes."""
+    return all(word in stated or (meaning(word) is None and not is_numeric(word)) for word in present)
+
+
+def _taken_as_modes(column: Column, meanings: dict[str, State]) -> str:
+    modes = listing(word for word, state in meanings.items() if state == State.FAILED)
+    return Message(
+        f"Units with {modes} under {column} were taken as failed. Pass ",
+        Option("failed"),
+        " with the values that mean failed, to confirm or correct that.",
+    )
 
 
 def _customary(column: Column, present: Sequence[str], stated: dict[str, State]) -> dict[str, State]:

@@ -16,6 +16,8 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
+_MICROSECONDS_IN_A_DAY = 86_400e6
+
 
 class Cells:
     """``texts`` is null where a cell is a true number, which is then in ``numbers``."""
@@ -67,6 +69,8 @@ class Cells:
         return _mask(pc.match_substring_regex(self.texts, pattern, ignore_case=True))
 
     def ending(self, suffix: str) -> Mask:
+        if not self.holds_byte(suffix[0]):
+            return np.zeros(len(self), bool)
         return _mask(pc.ends_with(self.texts, suffix))
 
     def empty(self) -> Mask:
@@ -77,15 +81,52 @@ class Cells:
 
     def plain_numbers(self, decimal: str) -> Floats:
         """A shortcut past `cells.to_number` for numbers with no grouping. Any other cell gives NaN."""
-        texts = self.texts
-        if decimal == ".":
+        texts = pc.ascii_rtrim(self._filled, "+") if self.holds_byte("+") else self._filled
+        texts = pc.replace_substring(texts, ",", ".") if decimal == "," else texts
+        if decimal == "." or not self.holds_byte("."):
             with suppress(pa.ArrowInvalid):
-                return self._cast(texts)
-        texts = pc.if_else(self.matching(rf"^\d+([{decimal}]\d*)?(e[-+]?\d+)?\+?$"), texts, None)
-        return self._cast(pc.replace_substring(pc.ascii_rtrim(texts, "+"), decimal, "."))
+                return np.fmin(_floats(texts), self.numbers)
+        plain = self.matching(rf"^\d+([{decimal}]\d*)?(e[-+]?\d+)?\+?$")
+        return np.fmin(_floats(pc.if_else(plain, texts, None)), self.numbers)
 
-    def _cast(self, texts: Any) -> Floats:
-        return np.fmin(texts.cast(pa.float64()).to_numpy(zero_copy_only=False), self.numbers)
+    @cached_property
+    def iso_days(self) -> Floats | None:
+        """A shortcut past `dates.to_days`, if every cell is empty or like 2024-01-31 08:00."""
+        if self.texts.null_count:
+            return None
+        try:
+            return _floats(self._filled.cast(pa.timestamp("us")).cast(pa.int64())) / _MICROSECONDS_IN_A_DAY
+        except pa.ArrowInvalid:
+            return None
+
+    def parts(self, pattern: str) -> dict[str, "Cells"]:
+        """What each named group of a pattern matches. A cell that does not match gives empty parts."""
+        found = pc.extract_regex(self.texts, pattern)
+        return {
+            group.name: Cells(part.fill_null(""))
+            for group, part in zip(found.type, found.flatten(), strict=True)
+        }
+
+    def holds_byte(self, character: str) -> bool:
+        """Whether any cell might hold an ASCII character, from one quick pass over the bytes."""
+        return bool((self._bytes == ord(character)).any())
+
+    def trimmed(self) -> "Cells":
+        # As signed bytes, white space of every kind is at most a space.
+        spaced = self._bytes.min(initial=127) <= ord(" ")
+        return Cells(pc.utf8_trim_whitespace(self.texts), self.numbers) if spaced else self
+
+    @property
+    def _bytes(self) -> NDArray[np.int8]:
+        return np.frombuffer(self.texts.buffers()[2] or b"", np.int8)
+
+    @property
+    def _filled(self) -> Any:
+        return pc.if_else(empty, None, self.texts) if (empty := self.empty()).any() else self.texts
+
+
+def _floats(values: Any) -> Floats:
+    return values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
 
 
 def _mask(flags: Any) -> Mask:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ class Column:
     """A row's address in a workbook, such as B2."""
     merged: set[int] = field(default_factory=set)
     """The rows that only repeat a merged cell."""
+    likely_decimal: str = "."
 
     def __str__(self) -> str:
         return show(self.name) if self.name else f"column {self.position}"
@@ -52,10 +54,10 @@ class Column:
     def sample(self) -> list[Cell]:
         """Enough of the values to tell what kind of column this is."""
         for cells in (self.cells.take(np.arange(min(len(self), _SAMPLE_ROWS))), self.cells):
-            present = [cell for cell in cells.encoded[0] if not is_missing(cell) and cell != ABSENT]
-            if len(present) >= _SAMPLE_SIZE:
+            filled = (cell for cell in cells.encoded[0] if not is_missing(cell) and cell != ABSENT)
+            if len(present := list(islice(filled, _SAMPLE_SIZE))) == _SAMPLE_SIZE:
                 break
-        return present[:_SAMPLE_SIZE]
+        return present
 
     @property
     def varied(self) -> bool:
@@ -64,6 +66,8 @@ class Column:
 
     @cached_property
     def blank(self) -> Mask:
+        if not self.varied:
+            return self.convert(lambda cell: is_missing(cell) or cell == ABSENT)
         return self.cells.among([*MISSING, ABSENT])
 
     @cached_property
@@ -71,10 +75,10 @@ class Column:
         """The numbers as a first look takes them, with NaN for any other cell. Good only as a clue."""
 
         def either_way(cell: Cell) -> float:
-            numbers = (to_number(cell, decimal) for decimal in ".,")
+            numbers = (to_number(cell, decimal) for decimal in (self.likely_decimal, ".", ","))
             return next((number for number in numbers if number is not None), math.nan)
 
-        return self.numbers(".", either_way)
+        return self.numbers(self.likely_decimal, either_way)
 
     def holds(self, kind: Callable[[Cell], bool]) -> bool:
         return any(map(kind, self.sample))
@@ -86,9 +90,12 @@ class Column:
 
     def numbers(self, decimal: str, parse: Callable[[Cell], float]) -> Floats:
         """Like `convert`, for a ``parse`` that reads plain numbers as `to_number` does."""
-        if not self.varied:
-            return self.convert(parse)
-        numbers = self.cells.plain_numbers(decimal)
+        return (
+            self.completed(self.cells.plain_numbers(decimal), parse) if self.varied else self.convert(parse)
+        )
+
+    def completed(self, numbers: Floats, parse: Callable[[Cell], float]) -> Floats:
+        """What a shortcut made of the rows, with each that it left as NaN parsed in the usual way."""
         if len(rest := np.flatnonzero(np.isnan(numbers))):
             distinct, codes = self.cells.take(rest).encoded
             numbers[rest] = np.array(list(map(parse, distinct))).take(codes)

@@ -84,7 +84,9 @@ def _find_layout(roles: Roles, follows_one_group: bool, unexplained: Floats, fai
                 Option("layout", "life-table"),
             )
         )
-    elif "survivors" in roles and "removals" not in roles:
+    else:
+        offers.append("if the rows follow one group, sort them by age and give each the units still at risk")
+    if not follows_one_group and "survivors" in roles and "removals" not in roles:
         offers.append(
             Message(
                 f"if the failures came at exactly that age, and {size} were last seen then, pass ",

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from lifecast.errors import InputError, Option
+from lifecast.reading import size_limits
 from lifecast.reading.aligned import cut_at_gutters
 from lifecast.reading.body import Body, to_columns
-from lifecast.reading.bulk import split_evenly
+from lifecast.reading.bulk import split_at_gaps, split_evenly
 from lifecast.reading.cells import ABSENT, is_numeric, is_value
 from lifecast.reading.layout import TOP_ROWS, Layout, Row, is_rule, locate
 from lifecast.reading.store import Cells
@@ -45,7 +46,10 @@ def read_text(text: str, separator: str | None, header: int | None, decimal: str
     above, layout, body = _split_in_bulk(text, top, separator, header) or _split_by_line(
         text, separator, header
     )
-    return Table(*to_columns(above, layout, body), separator)
+    columns, notes = to_columns(above, layout, body)
+    for column in columns:
+        column.likely_decimal = decimal or ("," if separator == ";" else ".")
+    return Table(columns, notes, separator)
 
 
 def _lines(text: str, most: int | None = None) -> list[str]:
@@ -55,20 +59,24 @@ def _lines(text: str, most: int | None = None) -> list[str]:
 
 def _split_in_bulk(text: str, top: list[str], separator: str, header: int | None) -> _Parts | None:
     """The top of the file shows where the table begins. The rest is split at once, if it is regular."""
-    if separator in _CELL_BETWEEN_GAPS:
-        return None
     rows = list(_split(top, separator))
     if len(rows) - (header or 0) <= TOP_ROWS:  # too short to be worth it, or to be sure of the layout
         return None
     layout = locate(rows, header)
     first, cells = rows[min(layout.start, len(rows) - 1)]
-    body = split_evenly(text, first, separator, len(layout.names or cells))
+    if separator not in _CELL_BETWEEN_GAPS:
+        body = split_evenly(text, first, separator, len(layout.names or cells))
+    elif body := split_at_gaps(text, first, separator == _WIDE_GAP, len(cells)):
+        layout = _line_up(top, rows, layout)[1]
+        body = body if len(layout.names or cells) == len(cells) else None
     if body is None or is_rule(body.row(-1)):
         return None
+    size_limits.check_rows(len(body.numbers))
     return rows[: layout.start], layout, body
 
 
 def _split_by_line(text: str, separator: str, header: int | None) -> _Parts:
+    size_limits.check_rows(text.count("\n") - 1)  # less the headings
     lines = _lines(text)
     rows = list(_split(lines, separator))
     if rows and is_rule(rows[-1][1]):
@@ -134,6 +142,8 @@ def _find_separator(top: Sequence[str], header: int | None, decimal: str | None)
 
 
 def _try(lines: Sequence[str], separator: str, header: int | None) -> _Trial:
+    if separator in "\t;|," and not any(separator in line for line in lines):
+        return _Trial(separator)
     try:
         rows = list(islice(_split(lines, separator), (header or 0) + TOP_ROWS))
         layout = locate(rows, header)

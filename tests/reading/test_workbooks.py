@@ -1,9 +1,11 @@
 import io
+import tracemalloc
 import zipfile
-from datetime import date
+from datetime import date, timedelta
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from lifecast.errors import InputError
 from lifecast.reading import read, size_limits
@@ -93,3 +95,84 @@ def test_the_size_limit_applies_to_the_unpacked_workbook(monkeypatch):
     monkeypatch.setattr(size_limits, "MOST_BYTES", len(book.getvalue()))
     with pytest.raises(InputError, match="bytes that can be read"):
         read(book)
+
+
+def saved(book):
+    book.save(buffer := io.BytesIO())
+    return io.BytesIO(buffer.getvalue())
+
+
+def test_a_merged_failure_date_holds_for_each_of_its_rows():
+    rows = [
+        ["Installed", "Failed"],
+        [date(2024, 1, 1), date(2024, 1, 9)],
+        [date(2024, 1, 2)],
+        [date(2024, 1, 3)],
+    ]
+    book = openpyxl.load_workbook(workbook(Data=rows))
+    book.active.merge_cells("B2:B4")
+    assert read(saved(book), as_of="2024-02-01").upper.tolist() == [8, 7, 6]
+
+
+def test_a_merged_count_is_refused():
+    book = openpyxl.load_workbook(workbook(Data=[["time", "count"], [5, 4], [6]]))
+    book.active.merge_cells("B2:B3")
+    with pytest.raises(InputError, match="Row 3, column 'count' is part of a merged cell"):
+        read(saved(book))
+
+
+@pytest.mark.parametrize("today", [True, False])
+def test_zeros_saved_for_formulas_are_refused_by_cell(today):
+    with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([["Hours", "Failed", "Printed"], [5, 1], ["=A2*2", "=B2"]]):
+            sheet.write_row(number, 0, row)
+        if today:
+            sheet.write_formula("C2", "=TODAY()", book.add_format({"num_format": "yyyy-mm-dd"}))
+    with pytest.raises(InputError, match="formula with no saved value, in cell A3"):
+        read(io.BytesIO(buffer.getvalue()))
+
+
+def test_a_chart_sheet_counts_among_the_tabs():
+    with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
+        chart = book.add_chart({"type": "line"})
+        chart.add_series({"values": "=Second!$A$2:$A$2"})
+        book.add_chartsheet("First").set_chart(chart)
+        for title, time in (("Second", 2), ("Third", 3)):
+            book.add_worksheet(title).write_column(0, 0, ["time", time])
+    assert read(io.BytesIO(buffer.getvalue()), sheet=2).lower.tolist() == [2]
+    with pytest.raises(InputError, match="'First' is a chart"):
+        read(io.BytesIO(buffer.getvalue()), sheet=1)
+
+
+def test_strict_open_xml_is_read():
+    names = {
+        b"schemas.openxmlformats.org/spreadsheetml/2006/": b"purl.oclc.org/ooxml/spreadsheetml/",
+        b"schemas.openxmlformats.org/officeDocument/2006/": b"purl.oclc.org/ooxml/officeDocument/",
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(workbook(Data=[["time"], [5]])) as before, zipfile.ZipFile(buffer, "w") as after:
+        for name in before.namelist():
+            part = before.read(name)
+            for usual, strict in names.items():
+                part = part.replace(usual, strict)
+            after.writestr(name, part)
+    assert read(io.BytesIO(buffer.getvalue())).lower.tolist() == [5]
+
+
+def test_elapsed_times_are_days():
+    data = read(workbook(Data=[["Life"], [timedelta(hours=36)], [timedelta(hours=6)]]))
+    assert (data.lower.tolist(), data.label) == ([1.5, 0.25], "days")
+
+
+def test_styled_cells_in_the_last_column_take_no_room():
+    book = openpyxl.load_workbook(workbook(Data=[["time"], *([n + 0.5] for n in range(300))]))
+    for row in range(1, 302):
+        book.active.cell(row, 16_384).number_format = "0.00"
+    source = saved(book)
+    tracemalloc.start()
+    try:
+        assert read(source).units == 300
+        assert tracemalloc.get_traced_memory()[1] < 10e6  # full rows would take 40 MB
+    finally:
+        tracemalloc.stop()
