@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ from lifecast.models.families.catalogue import find_family
 from lifecast.models.parameters import stated_values
 from lifecast.models.propriety import ImproperPosteriorError
 from lifecast.numerics.backend import Array, ignore_float_errors
+from lifecast.numerics.inverse_cdf import Quantiles
 from lifecast.prediction.conditional.quantities import Quantity
 from lifecast.prediction.targets.base import Target
 from lifecast.prediction.targets.choice import chosen_targets
@@ -242,5 +243,5 @@ def _threshold_row(maximum: Maximum, shares: Array, level: float) -> list[float]
         return [estimate, math.inf, *np.where(shares < 0.5, 0.0, scale_bound)]
     if at_bound:  # the interval ends at the estimate, so all that it leaves out lies below
         shares = np.r_[1 - level, 1 - level, shares[2:]]
-    (lower, upper, *bound), _ = pivot.quantiles("scale").solve(special.logit(shares))
+    (lower, upper, *bound), _ = cast(Quantiles, pivot.quantiles("scale")).solve(special.logit(shares))
     return [estimate, pivot.mean_and_sd("scale")[1], lower, scale_bound if at_bound else upper, *bound]

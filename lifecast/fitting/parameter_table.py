@@ -8,6 +8,7 @@ import pandas as pd
 from lifecast.fitting.problem import Fit
 from lifecast.inference.diagnostics import Mixing
 from lifecast.numerics.backend import ignore_float_errors
+from lifecast.numerics.inverse_cdf import Quantiles
 from lifecast.prediction.intervals import Limits, find_limits, sample_limits
 from lifecast.support.summary import figure
 
@@ -36,7 +37,11 @@ def _table(fit: Fit, level: float) -> pd.DataFrame:
         if name in known:
             limits, mean, sd = Limits(*[known[name]] * 5), known[name], 0.0
         elif fit.draws is None:
-            limits = find_limits(reference.quantiles(name), level, reference.precision)
+            found = reference.quantiles(name)
+            if isinstance(found, Quantiles):
+                limits = find_limits(found, level, reference.precision)
+            else:
+                limits = sample_limits(found, level)
             mean, sd = reference.mean_and_sd(name)
         else:
             with ignore_float_errors():

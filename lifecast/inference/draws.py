@@ -38,7 +38,7 @@ class Draws(Posterior):
     ) -> "Draws":
         """`coordinates` are the sampler's, indexed by free parameter, chain and draw."""
         with ignore_float_errors():
-            free_theta, _ = transform.locate(NUMPY, list(coordinates))
+            free_theta, _ = transform.locate(NUMPY, coordinates)
         return cls(np.array(np.broadcast_arrays(*log_posterior.complete(*free_theta))), stats)
 
     @cached_property

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from lifecast.models.bounds import Bounds
+from lifecast.models.identifiability import modes_of
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import NUMPY, Array, ignore_float_errors
 from lifecast.numerics.newton import Peaks, maximise
@@ -31,6 +32,12 @@ class Surface:
             theta, log_slopes = self.bounds.theta(NUMPY, points)
             heights = self.log_posterior.log_density(*np.moveaxis(theta, -1, 0))
             return np.fmax(heights + log_slopes.sum(axis=-1), -np.inf) if self.jacobian else heights
+
+    @cached_property
+    def is_location(self) -> list[bool]:
+        """Whether each coordinate is a scale or a slope, which shift log life and leave its spread alone."""
+        located = {mode.full_name(name) for mode in modes_of(self.log_posterior) for name in mode.terms}
+        return [name in located for name in self.log_posterior.free]
 
     @cached_property
     def units(self) -> Array:
@@ -59,7 +66,7 @@ def find_peaks(surface: Surface, tolerance: float = 1e-4) -> Peaks:
         apart = (np.linalg.solve(peaks.bases[j], peaks.points[i] - peaks.points[j]) for j in kept)
         if not peaks.found[i] or all(np.linalg.norm(each) > _SAME for each in apart):
             kept.append(i)
-    return Peaks(*(field[kept] for field in peaks))
+    return Peaks._make(field[kept] for field in peaks)
 
 
 def _climb(surface: Surface, starts: Array, tolerance: float) -> Peaks:

@@ -44,6 +44,8 @@ class Posterior(ABC):
     """What a check calls it."""
     precision: ClassVar[float] = 1e-7
     """How finely it is worth placing a shortest interval."""
+    accuracy: ClassVar[float] = 0.0
+    """The error in probability that it promises, where its errors are standard errors. Otherwise 0."""
     is_sampled: ClassVar[bool] = False
     replicates: ClassVar[int] = 1
     """Its weighted points come in this many equal, independent blocks, whose spread measures their error."""

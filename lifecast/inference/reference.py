@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from lifecast.errors import InputError
+from lifecast.inference.importance import parameters
+from lifecast.inference.importance.sampling import ImportanceSampling
 from lifecast.inference.posterior import TYPICAL_POINTS, Distribution, Integrand, Posterior, weighted_sums
 from lifecast.inference.quadrature.cuts import CutMarginal
 from lifecast.inference.quadrature.marginals import marginal_quantiles
@@ -14,6 +16,7 @@ from lifecast.inference.quadrature.moments import mean_and_sd, tilted_ridge_map
 from lifecast.inference.quadrature.nested import Quadrature
 from lifecast.inference.quadrature.ridge import map_ridge
 from lifecast.inference.reparameterisation import RidgeTransform
+from lifecast.models.identifiability import require_identified
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.models.model_data import Transform
 from lifecast.numerics.backend import Array, Theta, as_points, ignore_float_errors
@@ -23,7 +26,14 @@ from lifecast.numerics.smooth_cdf import SmoothCdf, is_constant
 
 def reference_posterior(log_posterior: LogPosterior) -> "Reference":
     """Find the posterior, or refuse one that is improper."""
-    return _ByQuadrature(log_posterior) if log_posterior.free else PointMass(log_posterior)
+    family, free = log_posterior.family, log_posterior.free
+    if not free:
+        return PointMass(log_posterior)
+    if family.bases != (family,):
+        require_identified(log_posterior)
+    # Nested quadrature needs a single peak in a scale, given a shape. Slopes, bounds and modes break that.
+    is_nested = len(free) <= 2 and set(free) <= set(family.bases[0].parameters)
+    return _ByQuadrature(log_posterior) if is_nested else _ByImportance(log_posterior)
 
 
 class Reference(Posterior):
@@ -49,8 +59,8 @@ class Reference(Posterior):
         """Coordinates in which a sampler finds the posterior easy."""
 
     @abstractmethod
-    def quantiles(self, name: str) -> Quantiles:
-        """Of a free parameter's marginal posterior."""
+    def quantiles(self, name: str) -> Quantiles | Array:
+        """Of a free parameter's marginal posterior: a search for any, or very many that are evenly spaced."""
 
     @abstractmethod
     def mean_and_sd(self, name: str) -> tuple[float, float]: ...
@@ -86,6 +96,24 @@ class _ByQuadrature(Quadrature, Reference):
 
     def has_moment(self, name: str, power: int) -> bool:
         return tilted_ridge_map(self.log_posterior, name, power) is not None
+
+
+class _ByImportance(ImportanceSampling, Reference):
+    def __init__(self, log_posterior: LogPosterior) -> None:
+        super().__init__(log_posterior)
+        self.log_posterior, self.notes = self.proposal.surface.log_posterior, self.proposal.extent.notes
+
+    def transform(self) -> Transform:
+        return self.proposal.transform
+
+    def quantiles(self, name: str) -> Array:
+        return parameters.even_quantiles(self, name)
+
+    def mean_and_sd(self, name: str) -> tuple[float, float]:
+        return parameters.mean_and_sd(self, name)
+
+    def has_moment(self, name: str, power: int) -> bool:
+        return parameters.has_moment(self, name, power)
 
 
 class PointMass(Reference):

@@ -1,11 +1,7 @@
 """Coordinates in which the posterior is close to standard normal and has no edge.
 
-The outer coordinate is centred and scaled. The inner one is measured from the ridge, in units of
-the ridge's width there, and bent smoothly under its upper bound. For Pareto that width is proportional
-to 1 / shape, so the inner coordinate is a function of u = shape * log(bound / scale): where u is
-exponential and independent of the shape, the coordinate is logistic.
-
-The map is one-to-one and its Jacobian is counted, so a poor ridge map costs speed but never accuracy.
+Each map is one-to-one and its Jacobian is counted, so a poor one costs speed but never accuracy. Each holds
+arrays only, so that a compiled model can take it as data.
 """
 
 from typing import NamedTuple
@@ -13,13 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from lifecast.inference.quadrature.ridge import RidgeMap
-from lifecast.numerics.backend import Ops, Tensor, stretch
+from lifecast.models.bounds import NO_BOUND, Bounds
+from lifecast.numerics.backend import NUMPY, Array, Ops, Tensor, stretch
 
-_NO_BOUND = 1e100  # finite, so that gradients through it are 0 and not NaN
+KNOTS = np.array([-1.5, 0.0, 1.5])
 
 
 class RidgeTransform(NamedTuple):
-    """Arrays only, so that a compiled model can take a transform as data."""
+    """For one or two parameters, from the map of their ridge.
+
+    The outer coordinate is centred and scaled. The inner one is measured from the ridge, in units of
+    the ridge's width there, and bent smoothly under its upper bound. For Pareto that width is proportional
+    to 1 / shape, so the inner coordinate is a function of u = shape * log(bound / scale): where u is
+    exponential and independent of the shape, the coordinate is logistic.
+    """
 
     constants: Tensor
     """The outer centre, width and upper bound, the inner upper bound, and the first and last knot."""
@@ -31,16 +34,16 @@ class RidgeTransform(NamedTuple):
     @classmethod
     def of(cls, ridge_map: RidgeMap) -> "RidgeTransform":
         log_posterior, ridge = ridge_map.log_posterior, ridge_map.ridge
-        outer, inner = (min(log_posterior.upper_bounds[log_posterior.free[i]], _NO_BOUND) for i in (0, -1))
+        outer, inner = (min(log_posterior.upper_bounds[log_posterior.free[i]], NO_BOUND) for i in (0, -1))
         constants = np.array(
             [ridge_map.centre, ridge_map.width, outer, inner, ridge.outer[0], ridge.outer[-1]]
         )
         return cls(constants, ridge.centre, ridge.width, np.arange(len(ridge.outer), dtype=float))
 
-    def locate(self, xp: Ops, coordinates: list[Tensor]) -> tuple[list[Tensor], Tensor]:
+    def locate(self, xp: Ops, coordinates: Tensor) -> tuple[list[Tensor], Tensor]:
         """The free log-parameters at these coordinates, and the log-Jacobian."""
         centre, width, outer_bound, inner_bound, first, last = (self.constants[i] for i in range(6))
-        if len(coordinates) == 1:
+        if len(list(coordinates)) == 1:
             inner, log_slope = stretch(xp, coordinates[0], self.centres[0], self.widths[0], inner_bound)
             return [inner], log_slope
         outer, outer_log_slope = stretch(xp, coordinates[0], centre, width, outer_bound)
@@ -49,3 +52,63 @@ class RidgeTransform(NamedTuple):
         centre, width = (shares * self.centres).sum(axis=-1), (shares * self.widths).sum(axis=-1)
         inner, inner_log_slope = stretch(xp, coordinates[1], centre, width, inner_bound)
         return [outer, inner], outer_log_slope + inner_log_slope
+
+
+class TriangularTransform(NamedTuple):
+    """For any number of parameters: an affine map that can also widen and bend. It takes z to
+
+        centre + exp(widening z) * (offset + linear z + bends hinges(z)),
+
+    and that under the `Bounds`. In some order of the parameters each depends only on those before it, so
+    the Jacobian is a product. With few failures the error of a log scale or a slope is proportional to the
+    spread of log life, which the widening follows. The bends follow a ridge such as a defective fraction's.
+    """
+
+    upper: Tensor
+    is_logged: Tensor
+    centre: Tensor
+    offset: Tensor
+    log_diagonal: Tensor
+    linear: Tensor
+    """Like the other matrices, by parameter and coordinate, and then made flat."""
+    widening: Tensor
+    bends: Tensor
+
+    @classmethod
+    def of(
+        cls, bounds: Bounds, centre: Array, linear: Array, offset: Array, bends: Array, widening: Array
+    ) -> "TriangularTransform":
+        flat = (matrix.ravel() for matrix in (linear, widening, bends))
+        return cls(*bounds, centre, offset, np.log(linear.diagonal()), *flat)
+
+    @classmethod
+    def affine(cls, bounds: Bounds, centre: Array, basis: Array) -> "TriangularTransform":
+        """The columns of `basis` are steps of a standard error."""
+        size, linear = len(centre), np.linalg.qr(basis.T).R.T
+        flat = np.zeros(size), np.zeros(len(KNOTS) * size**2), np.zeros(size**2)
+        return cls.of(bounds, centre, linear * np.sign(linear.diagonal()), *flat)
+
+    def unbounded(self, xp: Ops, z: Tensor) -> tuple[Tensor, Tensor]:
+        """The points before their bounds, and the log-Jacobian so far. Coordinates are the last axis."""
+        log_widths = _product(xp, self.widening, z)
+        curves = hinges(z).reshape((*z.shape[:-1], -1)) if xp is NUMPY else hinges(z).ravel()
+        inner = self.offset + _product(xp, self.linear, z) + _product(xp, self.bends, curves)
+        return self.centre + xp.exp(log_widths) * inner, (log_widths + self.log_diagonal).sum(axis=-1)
+
+    def locate(self, xp: Ops, coordinates: Tensor) -> tuple[list[Tensor], Tensor]:
+        points, log_jacobian = self.unbounded(xp, coordinates.T)
+        theta, log_slopes = Bounds(self.upper, self.is_logged).theta(xp, points)
+        each = [theta.T[i] for i in range(len(list(coordinates)))]
+        return each, (log_jacobian + log_slopes.sum(axis=-1)).T
+
+
+def hinges(z: Tensor) -> Tensor:
+    """Smooth corners, by knot and coordinate. They run straight far out, where a polynomial would not."""
+    return (1 + (z[..., None, :] - KNOTS[:, None]) ** 2) ** 0.5
+
+
+def _product(xp: Ops, flat_matrix: Tensor, vectors: Tensor) -> Tensor:
+    matrix = flat_matrix.reshape((-1, vectors.shape[-1]))
+    if xp is NUMPY:  # transposed twice, so that each coordinate's values stay together in memory
+        return np.tensordot(matrix, vectors.T, 1).T
+    return (matrix * vectors).sum(axis=-1)  # code that calls BLAS cannot be saved

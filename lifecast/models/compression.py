@@ -4,9 +4,11 @@ A sum over units of a smooth function of log-age is an integral against their di
 bin of ages, that distribution's own Gauss rule gives the sum exactly for polynomials of degree 9.
 """
 
+from functools import partial
+
 import numpy as np
 
-from lifecast.models.likelihood import Part, Rows
+from lifecast.models.likelihood import Part, Rows, by_condition
 from lifecast.numerics.backend import Array
 
 RESOLUTIONS = (12, 48, 192)
@@ -29,18 +31,17 @@ def compress(log_ages: Array, weights: Array, bins: int) -> tuple[Array, Array]:
 
 
 def compress_rows(rows: Rows, bins: int) -> Rows:
-    compressed = {}
-    for kind, part in rows.items():
-        # Only rows with one age can be merged, which among unseen failures are those from age 0.
-        single = len(part.weight) if part.log_start is None else int(np.isinf(part.log_start).sum())
-        log_time, weight = compress(part.log_time[:single], part.weight[:single], bins)
-        starts = (
-            None if part.log_start is None else np.r_[np.full(len(weight), -np.inf), part.log_start[single:]]
-        )
-        compressed[kind] = Part(
-            np.r_[weight, part.weight[single:]], np.r_[log_time, part.log_time[single:]], starts
-        )
-    return compressed
+    """Rows with covariates are compressed among those at the same condition."""
+    change = partial(_compress_part, bins=bins)
+    return {kind: by_condition(part, change, 3 * _NODES * bins) for kind, part in rows.items()}
+
+
+def _compress_part(part: Part, bins: int) -> Part:
+    # Only rows with one age can be merged, which among unseen failures are those from age 0.
+    single = len(part.weight) if part.log_start is None else int(np.isinf(part.log_start).sum())
+    log_time, weight = compress(part.log_time[:single], part.weight[:single], bins)
+    starts = None if part.log_start is None else np.r_[np.full(len(weight), -np.inf), part.log_start[single:]]
+    return Part(np.r_[weight, part.weight[single:]], np.r_[log_time, part.log_time[single:]], starts)
 
 
 def _gauss_rule(points: Array, weights: Array) -> tuple[Array, Array]:

@@ -9,9 +9,9 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 
-from lifecast.models.likelihood import Part, row_terms
+from lifecast.models.likelihood import row_terms
 from lifecast.models.log_posterior import LogPosterior
-from lifecast.models.model_data import Transform, model_data
+from lifecast.models.model_data import Transform, model_data, part_of
 from lifecast.models.prior_density import KERNEL_CONSTANTS, log_coupling, log_marginal
 from lifecast.numerics.backend import Ops, Tensor, Theta
 
@@ -65,15 +65,15 @@ def pymc_model(log_posterior: LogPosterior, transform: Transform) -> Any:
     with pm.Model() as model:
         data = {name: pm.Data(name, values) for name, values in model_data(log_posterior, transform).items()}
         as_data = type(transform)(*(data[f"transform_{name}"] for name in transform._asdict()))
-        free_theta, log_jacobian = as_data.locate(PYTENSOR, [_flat(f"z_{name}") for name in free])
+        free_theta, log_jacobian = as_data.locate(PYTENSOR, pt.stack([_flat(f"z_{name}") for name in free]))
         located = dict(zip(free, free_theta, strict=True))
         theta = [located[name] if name in free else data[f"known_log_{name}"] for name in family.parameters]
         for name, log_value in zip(family.parameters, theta, strict=True):
-            pm.Deterministic(name, pt.exp(log_value))
+            pm.Deterministic(name, log_value if name in family.slopes else pt.exp(log_value))
         pm.Potential("jacobian", log_jacobian)
         pm.Potential("prior", _log_prior(data["prior_constants"], theta))
         for kind in log_posterior.rows:
-            part = Part(*(data.get(f"{kind}_{name}") for name in Part._fields))
+            part = part_of(data, kind)
             pm.Potential(kind, (part.weight * row_terms(PYTENSOR, family, kind, part, theta)).sum())
     return model
 

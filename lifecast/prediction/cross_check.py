@@ -24,6 +24,8 @@ from lifecast.prediction.predictive.answer import Answer
 _FALSE_ALARMS = 2e-5  # per run, in theory; the promise is 1e-3, since the errors are themselves estimates
 _EXACT = Option("method", "exact")
 _TOLERANCES = np.array([1e-6, 1e-6, 1e-6, 1e-5, 1e-5])
+_SURE = 2.5  # standard errors, within which importance sampling must keep its promise
+_ROUGH_CURE = "A more informative prior or a model with fewer parameters gives an easier integral."
 _NOT_THE_MODEL = "That does not test the model."
 
 
@@ -34,7 +36,8 @@ class Check:
     Attributes:
         passed: Whether the limits are those of the model.
         reference: "closed form", which checks the likelihood and the sampler; "quadrature", which
-            shares the likelihood and checks the sampler; or both, where targets differ.
+            shares the likelihood and checks the sampler; "importance sampling", which does the same for
+            larger models, and is right to 0.001 in probability; or several, where targets differ.
         table: A row for each target and limit. A sampled run has the columns `sampled`, `analytic`,
             `mcse` and `z`; an exact one has `analytic` and its estimated relative `error`.
         message: The verdict in words, and after a failure what to do.
@@ -55,6 +58,8 @@ class Check:
 def check_exact(answers: list[Answer]) -> Check:
     errors = np.array([answer.predictive.relative_errors(np.array(answer.limits)) for answer in answers])
     table = _table(answers, analytic=[answer.limits for answer in answers], error=errors)
+    if any(answer.predictive.accuracy for answer in answers):
+        return _check_estimates(answers, errors, table)
     reference, passed = _reference(answers), bool((errors <= _TOLERANCES).all())
     if passed:
         message = (
@@ -71,6 +76,38 @@ def check_exact(answers: list[Answer]) -> Check:
     return Check(passed, reference, table, message)
 
 
+def _check_estimates(answers: list[Answer], relative_errors: Array, table: pd.DataFrame) -> Check:
+    """Limits with a standard error of their own are judged by the probability that they cut off."""
+    reference, accuracy = _reference(answers), max(answer.predictive.accuracy for answer in answers)
+    tails, errors = np.array([_tails_and_errors(answer) for answer in answers]).transpose(1, 0, 2)
+    # Far out in a tail the promise says nothing, so there the tail or the limit must be known as well.
+    allowed = np.where(relative_errors > 0.01, np.clip(tails / 4, 1e-300, accuracy), accuracy)
+    misses = np.nan_to_num(_SURE * errors / allowed, nan=math.inf)
+    if misses.max() <= 1:
+        message = (
+            f"The arithmetic passed its check: by {reference}, each limit is right to {accuracy:g} in "
+            f"probability (the largest standard error is {errors.max():.0e}). {_NOT_THE_MODEL}"
+        )
+        return Check(True, reference, table, message)
+    worst = int(np.argmax(misses))
+    label, limit = table.index[worst]
+    message = (
+        f"The arithmetic failed its check: by {reference}, the {limit} of {label} cuts off a probability of "
+        f"{tails.flat[worst]:.3g}, give or take {_SURE * errors.flat[worst]:.1g}. Take the limits as rough. "
+        f"{_ROUGH_CURE}"
+    )
+    return Check(False, reference, table, message)
+
+
+def _tails_and_errors(answer: Answer) -> Array:
+    """The smaller tail that each limit cuts off, and its numerical error."""
+    inside, at = answer.predictive.testable(np.array(answer.limits, float))
+    found = np.zeros((2, len(inside)))
+    if inside.any():
+        found[:, inside] = answer.predictive.curve_at(at)[:2].min(axis=0), answer.predictive.cdf_errors(at)
+    return found
+
+
 def check_sampled(
     sampled: list[Answer],
     exact: list[Answer],
@@ -84,13 +121,19 @@ def check_sampled(
     compared = [
         _compare(*pair, draws, reference, least_ess, threshold) for pair in zip(sampled, exact, strict=True)
     ]
-    mcse, z, tail_error = np.array(compared).transpose(1, 0, 2)
+    mcse, z, tail_error, roughness = np.array(compared).transpose(1, 0, 2)
     table = _table(
         exact, sampled=[a.limits for a in sampled], analytic=[a.limits for a in exact], mcse=mcse, z=z
     )
     route, worst = _reference(exact), float(np.abs(z).max())
     if failure := poor_mixing(draws, mixing):
         failure = Message(failure, " Or use ", _EXACT, ".")
+    elif not roughness.max() <= 1:
+        message = (
+            f"Not checked: the {route} is too rough here to judge the sampler. The chains mixed well, but "
+            f"nothing confirms these limits. {_ROUGH_CURE}"
+        )
+        return Check(False, route, table, message), []
     elif not worst <= threshold:
         label, limit = table.index[int(np.argmax(np.abs(z)))]
         failure = Message(
@@ -122,10 +165,12 @@ def check_sampled(
 def _compare(
     sampled: Answer, exact: Answer, draws: Draws, reference: Reference, least_ess: float, threshold: float
 ) -> Array:
-    """Each limit's Monte Carlo error, its z, and the relative error of the tail that it cuts off."""
+    """Each limit's Monte Carlo error, its z, the relative error of the tail that it cuts off, and the
+    reference's own error as a share of the most with which it can judge the draws.
+    """
     conditional, limits = sampled.predictive.components[0].conditional, np.array(sampled.limits, float)
     inside, at = sampled.predictive.testable(limits)
-    found = np.zeros((3, len(limits)))
+    found = np.zeros((4, len(limits)))
     if not inside.any():
         return found
     series = draws.series(conditional, at)
@@ -135,7 +180,8 @@ def _compare(
     variance = np.maximum(series.var(axis=(1, 2)), reference.variance(conditional, at))
     sizes = np.minimum([effective_size(chains) for chains in series], 2 * max(least_ess, 1))
     error = np.sqrt(variance / sizes) + 1e-6 * tail + 1e-12
-    z = (true - claimed) / error
+    doubt = exact.predictive.cdf_errors(at) if reference.accuracy else np.zeros(len(at))
+    z = (true - claimed) / np.hypot(error, doubt)
     with ignore_float_errors():
         mcse = error / density
         # An HPD interval can also slide along its flat optimum, which moves its ends but not its content.
@@ -144,6 +190,7 @@ def _compare(
             np.where(np.abs(z) <= threshold, np.hypot(mcse, slide), mcse),
             z,
             error / np.maximum(tail, 1e-9),
+            doubt / np.maximum(error / 2, reference.accuracy / _SURE),
         )
     return found
 

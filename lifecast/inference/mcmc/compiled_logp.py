@@ -1,5 +1,6 @@
 """The PyMC model's log-probability and gradient as a C function, which both samplers call."""
 
+import hashlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from lifecast.numerics.backend import Array
 DOUBLES = types.CPointer(types.double)
 SIGNATURE = types.int64(types.uint64, DOUBLES, DOUBLES, DOUBLES, DOUBLES)
 """nutpie's: the dimension, the point, where to put the gradient and the value, and the data."""
+_LONGEST_NAME = 120  # of a file
 _NOT_FINITE = 4  # nutpie takes a positive code for a divergence, and goes on
 
 
@@ -28,10 +30,13 @@ class CompiledLogp(NamedTuple):
 def compiled_logp(log_posterior: LogPosterior, transform: Transform, progress: bool) -> CompiledLogp:
     family, free = log_posterior.family, log_posterior.free
     # A user's formula can change from one process to the next, so its code is not saved.
-    name = "-".join([family.name, *free]) if is_built_in(family) else None
+    which = "".join("fk"[name not in free] for name in family.parameters)
+    formula = f"{family.structure}-{which}-{type(transform).__name__}"
+    name = hashlib.sha256(formula.encode()).hexdigest()[:16] if len(formula) > _LONGEST_NAME else formula
+    is_saved = is_built_in(family)
     code = compile_once(
-        name or (family, free),
-        lambda: machine_code(name, lambda: _compile(log_posterior, transform)),
+        formula if is_saved else (formula, family.bases),
+        lambda: machine_code(name if is_saved else None, lambda: _compile(log_posterior, transform)),
         progress,
     )
     return CompiledLogp(code, packed(model_data(log_posterior, transform)))

@@ -3,6 +3,8 @@
 As in the Lomax paper, every free parameter moves at once, by one multivariate normal step. Warm-up
 learns the step's covariance from the chain and its size from the acceptance rate (Haario, Saksman
 and Tamminen, 2001). Both are then frozen, so the kept draws come from a true Markov chain.
+
+A walk in d dimensions needs about d times the steps, so above two it takes d of them for each draw.
 """
 
 import math
@@ -20,7 +22,7 @@ from lifecast.numerics.backend import Array
 from lifecast.support.progress import stage
 
 DEFAULTS = Settings(draws=6000, tune=1000, chains=4)
-_BEST_ACCEPTANCE = {1: 0.44, 2: 0.35}  # for a normal target (Gelman, Roberts and Gilks, 1996)
+_BEST_ACCEPTANCE = (0.44, 0.35, 0.32, 0.28, 0.25)  # by dimension (Gelman, Roberts and Gilks, 1996)
 _WINDOW = 100
 _STRETCH = 2000  # steps between two looks at the progress display and at Ctrl-C
 
@@ -44,14 +46,16 @@ def sample(
 
     walk_from = fallback.first_that_works(compiled, lambda: fallback.random_walk(log_posterior, transform))
     position = rng.uniform(-2, 2, (settings.chains, len(log_posterior.free)))
+    thinning = len(log_posterior.free) if len(log_posterior.free) > 2 else 1
     label = f"Sampling {settings.chains} chains by Metropolis-Hastings"
     with stage(label, progress, settings.tune + settings.draws) as advance:
 
         def walk(start: Array, factor: Array, steps: int) -> tuple[Array, Array, Any]:
-            moves = rng.standard_normal((len(start), steps, len(factor))) @ factor.T
-            taken = walk_from(start, moves, rng.standard_exponential(moves.shape[:2]))
+            moves = rng.standard_normal((len(start), steps * thinning, len(factor))) @ factor.T
+            points, heights, accepted = walk_from(start, moves, rng.standard_exponential(moves.shape[:2]))
             advance(steps)
-            return taken
+            kept = slice(thinning - 1, None, thinning)
+            return points[:, kept], heights[:, kept], accepted[:, kept]
 
         position, factor = _warm_up(walk, position, settings.tune)
         stretches = []
@@ -75,7 +79,7 @@ def _warm_up(walk: Walk, position: Array, steps: int) -> tuple[Array, Array]:
         )
         position = points[:, -1]
         history.append(points.reshape(-1, dimensions))
-        size *= math.exp(2 * (accepted.mean() - _BEST_ACCEPTANCE[dimensions]) / math.sqrt(len(history)))
+        size *= math.exp(2 * (accepted.mean() - _BEST_ACCEPTANCE[:dimensions][-1]) / math.sqrt(len(history)))
         recent = np.vstack(history[len(history) // 2 :])
         # Shrunk towards the identity, which keeps it positive definite when few steps were accepted.
         trust = len(recent) / (len(recent) + 50)

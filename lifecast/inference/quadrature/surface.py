@@ -156,8 +156,9 @@ class Surface:
         hazard = -math.log1p(-(data.failures + 1) / (2 * data.units + 2))
         step = (data.failures + 1) ** -0.5
         unit_scale = log_posterior.complete(*[outer, np.zeros(len(outer))][-len(log_posterior.free) :])
+        family = log_posterior.family.given(np.zeros(len(log_posterior.family.slopes)))
         with ignore_float_errors():
             hazards = hazard * np.exp([[-step], [0], [step]])
-            early, middle, late = log_posterior.family.log_time_at(hazards, unit_scale)
+            early, middle, late = family.log_time_at(hazards, unit_scale)
             width = np.nan_to_num((late - early) / 2, nan=1.0).clip(1e-13 * max(abs(typical), 1), 1e90)
             return np.nan_to_num(typical - middle).clip(-1e90, 1e90), width

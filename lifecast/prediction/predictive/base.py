@@ -35,6 +35,7 @@ class Predictive(ABC, Generic[Given]):
         self.components = sorted(components, key=lambda component: -component.weight)
         self._weighty = [component for component in self.components if component.weight > NEGLIGIBLE]
         self.precision = max(component.posterior.precision for component in components)
+        self.accuracy = max(component.posterior.accuracy for component in components)
 
     @abstractmethod
     def support(self) -> tuple[float, float]:
@@ -145,6 +146,10 @@ class Predictive(ABC, Generic[Given]):
     @abstractmethod
     def testable(self, limits: Array) -> tuple[NDArray[np.bool_], Array]:
         """Which limits can be in error, as one at an edge cannot, and finite values at which to test them."""
+
+    @abstractmethod
+    def cdf_errors(self, x: Array) -> Array:
+        """The numerical error of the CDF at values that are `testable`."""
 
     @abstractmethod
     def relative_errors(self, limits: Array) -> Array:

@@ -128,6 +128,9 @@ class PredictiveCount(Predictive[Count]):
         inside = limits < self.support()[1]
         return inside, limits[inside].astype(float)
 
+    def cdf_errors(self, x: Array) -> Array:
+        return self._at(x)[2]
+
     def relative_errors(self, limits: Array) -> Array:
         cdf, pmf, error = self._at(limits.astype(float))
         error += self.approximation_error * np.sqrt(cdf * (1 - cdf))

@@ -139,6 +139,9 @@ class PredictiveTime(Predictive[ConditionalTime]):
         inside = (limits > low) & ((limits < high) | math.isinf(high)) & (not self._is_certain)
         return inside, limits[inside].clip(max=_LARGEST)
 
+    def cdf_errors(self, x: Array) -> Array:
+        return self._curve(x)[1][0]
+
     def relative_errors(self, limits: Array) -> Array:
         errors = np.where(np.isnan(limits), np.inf, 0)
         inside, times = self.testable(np.where(np.isinf(limits), np.nan, limits))

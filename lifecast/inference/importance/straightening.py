@@ -1,0 +1,67 @@
+"""Fit a `TriangularTransform` to weighted points, by one robust regression for each coordinate in turn."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifecast.inference.reparameterisation import KNOTS, TriangularTransform, hinges
+from lifecast.models.bounds import Bounds
+from lifecast.numerics.backend import Array
+
+_ROUNDS = 4
+_FREEDOM = 8.0  # the residuals are taken for Student's t, so that a far tail does not decide the fit
+_BEND = 0.3  # the prior standard deviation of a hinge's coefficient, in those of the coordinate
+_WIDEST = 30.0  # the greatest log-width, so that a far point does not overflow
+
+
+def straighten(
+    points: Array, weights: Array, is_location: Sequence[bool], bounds: Bounds
+) -> tuple[TriangularTransform, Array]:
+    """The transform, and the points in its coordinates. Both are by coordinate and point.
+
+    Scales and slopes come last, since it is their centre and width that follow the other parameters.
+    """
+    size, order = len(points), np.argsort(is_location, kind="stable").tolist()
+    centre, offset, (linear, widening) = np.zeros(size), np.zeros(size), np.zeros((2, size, size))
+    bends, straight = np.zeros((size, len(KNOTS), size)), np.empty_like(points)
+    for place, i in enumerate(order):
+        earlier = order[:place]
+        leaders = [j for j in earlier if not is_location[j]]
+        mean = points[i] @ weights
+        sd = np.sqrt((points[i] - mean) ** 2 @ weights)
+        curves = hinges(straight[leaders].T).reshape(len(weights), -1).T
+        found, widening[i, leaders], width, straight[i] = _regress(
+            (points[i] - mean) / sd, straight[earlier], curves, straight[leaders], weights
+        )
+        centre[i], offset[i], linear[i, i] = mean + sd * found[0], sd * found[1], sd * width
+        linear[i, earlier] = sd * found[2 : 2 + place]
+        bends[i][:, leaders] = sd * found[2 + place :].reshape(len(KNOTS), -1)
+    return TriangularTransform.of(bounds, centre, linear, offset, bends, widening), straight
+
+
+def _regress(
+    values: Array, lines: Array, curves: Array, leaders: Array, weights: Array
+) -> tuple[Array, Array, float, Array]:
+    """Fit values = m + exp(s . leaders) (a + b . lines + c . curves + width * residual).
+
+    Returns m, a, b and c in one vector; s; the width; and the residuals.
+    """
+    ones, effective = np.ones((1, len(weights))), 1 / (weights @ weights)
+    design, drivers = np.vstack([ones, ones, lines, curves]), np.vstack([ones, leaders])
+    penalties = np.r_[1e-2, np.full(1 + len(lines), 1e-6), np.full(len(curves), _BEND**-2)] / effective
+    information = (drivers * weights) @ drivers.T + np.eye(len(drivers)) / effective
+    log_width, trust, width = np.zeros(len(drivers)), weights, 1.0
+    for remaining in reversed(range(_ROUNDS if len(leaders) else 1)):
+        design[0] = np.exp(-(log_width[1:] @ leaders).clip(-_WIDEST, _WIDEST))
+        weighted = design * trust
+        found = np.linalg.solve(
+            weighted @ design.T + np.diag(penalties * width**2), weighted @ (values * design[0])
+        )
+        residuals = values * design[0] - found @ design
+        width = float(np.sqrt(residuals**2 @ trust)) + 1e-12
+        if remaining:
+            squares = (residuals / width) ** 2
+            trust = weights * (_FREEDOM + 1) / (_FREEDOM + squares)
+            score = drivers @ (trust * squares - weights)
+            log_width += np.linalg.solve(information, score) * (_FREEDOM + 3) / (2 * _FREEDOM)
+    return found, log_width[1:], width, residuals / width
