@@ -243,5 +243,5 @@ def _threshold_row(maximum: Maximum, shares: Array, level: float) -> list[float]
         return [estimate, math.inf, *np.where(shares < 0.5, 0.0, scale_bound)]
     if at_bound:  # the interval ends at the estimate, so all that it leaves out lies below
         shares = np.r_[1 - level, 1 - level, shares[2:]]
-    (lower, upper, *bound), _ = cast(Quantiles, pivot.quantiles("scale")).solve(special.logit(shares))
+    lower, upper, *bound = cast(Quantiles, pivot.quantiles("scale")).solve(special.logit(shares))
     return [estimate, pivot.mean_and_sd("scale")[1], lower, scale_bound if at_bound else upper, *bound]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from lifecast.numerics.backend import Array, Index, ignore_float_errors
 
 _ROUNDS = 60
+_BLANK_ROUNDS = 14  # of widening, before a density that is 0 everywhere is given up
 _GROWTH = 3.0
 
 
@@ -56,7 +57,7 @@ def bracket_mass(
     fractions = np.linspace(0, 1, size)
     found = Bracket(np.empty((len(low), size)), np.empty((len(low), size)), np.zeros(len(low), bool))
     rows = np.arange(len(low))
-    for _ in range(_ROUNDS):
+    for attempt in range(_ROUNDS):
         span = high - low
         points = np.minimum(low[:, None] + span[:, None] * fractions, top)
         heights = log_density(rows, points)
@@ -68,7 +69,7 @@ def bracket_mass(
         settled = ~open_low & ~open_high & (last - first >= size // 3)
         found.settled[rows] = settled
         stuck = (open_low & (low <= bounds[0])) | (open_high & (high >= bounds[1]))
-        stuck &= peak > -np.inf
+        stuck = np.where(peak > -np.inf, stuck, attempt >= _BLANK_ROUNDS)
         stuck |= span < 4 * size * np.spacing(np.abs(low))
         step = span / (size - 1)
         new_low = np.where(open_low, low - _GROWTH * span, low + (first - 1) * step)

@@ -4,7 +4,7 @@ The rule includes both ends of a panel, so a step in a monotone integrand cannot
 panels, as it can from a Gauss rule.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,8 @@ from lifecast.numerics.backend import Array, Index
 _DEGREE = 16
 # Pulled in a little, so that a jump at a panel's end is seen from the panel's own side.
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE) * (1 - 1e-9)
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
+_FROM_SERIES = chebyshev.chebvander(_NODES, _DEGREE).T
+_TO_SERIES = np.linalg.inv(_FROM_SERIES)
 _SERIES_INTEGRALS = np.array([0 if k % 2 else 2 / (1 - k * k) for k in range(_DEGREE + 1)])
 _MOST_HALVINGS = 48
 _MOST_PANELS_PER_ROW = 64  # halved in one round; more than this means noise, not structure
@@ -50,29 +51,53 @@ class Panels(NamedTuple):
     def select(self, chosen: np.typing.NDArray[np.bool_] | Index) -> "Panels":
         return Panels(self.row[chosen], self.low[chosen], self.high[chosen], self.series[:, chosen])
 
+    @classmethod
+    def joined(cls, parts: Sequence["Panels"]) -> "Panels":
+        rows, lows, highs, series = zip(*parts, strict=True)
+        return cls(
+            np.concatenate(rows), np.concatenate(lows), np.concatenate(highs), np.concatenate(series, 1)
+        )
 
-def integrate(integrand: Callable[[Index, Array], Array], edges: Array, tolerance: Array) -> Panels:
+    def values_at(self, panel: Index, nodes: Array) -> Array:
+        """The first function at a row of the rule's nodes, on all or a part of each of these panels."""
+        low, width, series = self.low[panel], (self.high - self.low)[panel], self.series[0, panel]
+        values = series @ _FROM_SERIES
+        if (is_part := nodes[:, -1] - nodes[:, 0] < width * (1 - 2e-9)).any():
+            local = 2 * (nodes[is_part] - low[is_part, None]) / width[is_part, None] - 1
+            values[is_part] = chebyshev.chebval(local.clip(-1, 1), series[is_part].T[..., None], tensor=False)
+        return values
+
+
+def integrate(
+    integrand: Callable[[Index, Array], Array],
+    edges: Array,
+    tolerance: Array,
+    *,
+    relative: Array | float = 0.0,
+    groups: Index | None = None,
+) -> Panels:
     """Halve the panels between each row's `edges` until every function meets its absolute `tolerance`.
 
     `integrand(rows, points)` takes a row number and a row of points for each panel, and returns
-    an array indexed by function, panel and point.
+    an array indexed by function, panel and point. A panel may also be wrong by its row's `relative` share
+    of its own integral. Rows that are pieces of one integral have the same number in `groups`.
     """
-    edges = np.sort(edges, axis=1)
+    edges, relative = np.sort(edges, axis=1), np.broadcast_to(relative, len(edges))
     row, column = np.nonzero(np.diff(edges, axis=1) > 0)
     low, high = edges[row, column], edges[row, column + 1]
     finished = []
     for halvings in range(_MOST_HALVINGS + 1):
         middle, half = (low + high) / 2, (high - low) / 2
         panels = Panels(row, low, high, integrand(row, middle[:, None] + half[:, None] * _NODES) @ _TO_SERIES)
-        rough = (panels.errors > tolerance[:, None] / 8).any(axis=0)
+        rough = (panels.errors > tolerance[:, None] / 8 + relative[row] * np.abs(panels.integrals)).any(
+            axis=0
+        )
         rough &= (half > 64 * np.spacing(np.abs(middle))) & (halvings < _MOST_HALVINGS)
-        rough &= np.bincount(row, rough)[row] <= _MOST_PANELS_PER_ROW
+        group = row if groups is None else groups[row]
+        rough &= np.bincount(group, rough)[group] <= _MOST_PANELS_PER_ROW
         finished.append(panels.select(~rough))
         if not rough.any():
             break
         row = np.tile(row[rough], 2)
         low, high = np.concatenate([low[rough], middle[rough]]), np.concatenate([middle[rough], high[rough]])
-    rows, lows, highs, series = zip(*finished, strict=True)
-    return Panels(
-        np.concatenate(rows), np.concatenate(lows), np.concatenate(highs), np.concatenate(series, 1)
-    )
+    return Panels.joined(finished)

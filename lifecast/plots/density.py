@@ -62,7 +62,7 @@ def _draw_time(ax: Axes, distribution: PredictiveTime, limits: Limits, level: fl
         set_x_range(ax, centre / 2, centre * 1.5, False)
         return 1.0
     odds = float(special.logit((1 - level) / 2))
-    (left, right), _ = distribution.search().solve(np.array([odds - 2.5, 0.8 - odds]))
+    left, right = distribution.search().solve(np.array([odds - 2.5, 0.8 - odds]))
     left = min(left, limits.hpd_lower) if limits.hpd_lower > left / 10 else left
     left, right = drawable(np.array([left, right]), min(limits.median, 1e150))
     heavy = limits.et_upper - left > _HEAVY * (limits.median - left)

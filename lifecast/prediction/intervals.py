@@ -13,11 +13,14 @@ from numpy.typing import NDArray
 from scipy import special
 
 from lifecast.numerics.backend import Array, ignore_float_errors
-from lifecast.numerics.inverse_cdf import Quantiles
+from lifecast.numerics.inverse_cdf import NEAR, ROUNDS, Estimate, Node, Quantiles
 
-_SCAN = np.array([-7.0, -3.5, -1.5, 0.0, 2.0, 6.0])
-_FINE_SCAN = np.linspace(_SCAN[0], _SCAN[-1], 131)
-_EDGE = 22.0  # a split beyond this is taken to have reached the edge of the support
+_SCAN = (-6.0, -3.0, -1.3, 1.5, 5.0)  # splits at which the curve is first evaluated
+_SEARCHED = (-6.0, -4.5, -3.0, -1.3, 0.0, 1.5, 5.0)  # and between which a change of sign is sought
+_FARTHEST = 600.0  # a split that leaves nothing in one tail
+_TOWARDS_EDGE = 14.0  # in position
+_CLOSE = 1.02  # an interval within this factor of the shortest may yet prove shorter
+_STILL = 1e-9  # relative: a limit that moves less has been found
 
 
 class Limits(NamedTuple):
@@ -30,9 +33,19 @@ class Limits(NamedTuple):
 
 def find_limits(quantiles: Quantiles, level: float, precision: float) -> Limits:
     tail = float(special.logit((1 - level) / 2))
-    times, _ = quantiles.solve(np.array([0, tail, -tail]))
-    median, et_lower, et_upper = times.tolist()
-    return Limits(median, et_lower, et_upper, *shortest_interval(quantiles, level, precision))
+    lower, upper = _Shortest(quantiles, level, precision).find(meanwhile=[0, tail, -tail])
+    median, et_lower, et_upper = quantiles.solve(np.array([0, tail, -tail])).tolist()
+    return Limits(median, et_lower, et_upper, lower, upper)
+
+
+def shortest_interval(
+    quantiles: Quantiles, level: float, precision: float, grain: float = 0.0
+) -> tuple[float, float]:
+    """`precision` is the tolerance on the split, and the interval holds the level whatever that is.
+
+    A `grain` ends the search sooner, when its next step would move neither limit by that much.
+    """
+    return _Shortest(quantiles, level, precision, grain).find(meanwhile=[])
 
 
 def interval_log_odds(splits: Array, level: float) -> Array:
@@ -42,52 +55,126 @@ def interval_log_odds(splits: Array, level: float) -> Array:
         return np.array([special.logit(below), -special.logit(above)])
 
 
-def shortest_interval(quantiles: Quantiles, level: float, precision: float) -> tuple[float, float]:
-    """The shortest of the intervals that touch an edge or have equal density at their two ends.
+class _Interval(NamedTuple):
+    lower: float
+    upper: float
+    pending: list[Estimate]
+    """The ends at which the curve has still to be evaluated."""
 
-    A density can have a peak inside its support and a spike at an edge, so both kinds are compared.
-    `precision` is the tolerance on the split; the interval holds the level whatever that is.
+    @property
+    def length(self) -> float:
+        return self.upper - self.lower if self.upper < math.inf else math.inf
+
+
+class _Shortest:
+    """Each round finds the locally shortest intervals on the interpolated curve, and evaluates their ends.
+
+    A density can have a peak inside its support and a spike at an edge, so there may be several.
     """
-    low, high = quantiles.support
-    rough, settled = quantiles.estimate(np.r_[interval_log_odds(_SCAN, level).ravel(), special.logit(level)])
-    if not settled.all():
-        quantiles.visit(rough[~settled])
-    rough, _ = quantiles.estimate(interval_log_odds(_FINE_SCAN, level).ravel())
-    lengths = np.diff(quantiles.time(rough).reshape(2, -1), axis=0)[0]
-    dips = 1 + np.flatnonzero((lengths[1:-1] < lengths[:-2]) & (lengths[1:-1] <= lengths[2:]))
-    best = dips[lengths[dips].argmin()] if len(dips) else lengths.argmin()
-    starts = {float(_FINE_SCAN[index]) for index in (best, lengths.argmin())}
-    splits = [_descend(quantiles, level, start, precision) for start in starts]
 
-    from_low, to_high = quantiles.solve(
-        special.logit([level, 1 - level]) if high < math.inf else special.logit([level] * 2)
-    )[0]
-    candidates = [(low, from_low), (to_high, high)]
-    for split in splits:
-        if abs(split) < _EDGE:
-            lower, upper = quantiles.solve(interval_log_odds(np.array(split), level))[0]
-            candidates.append((lower, upper))
-    lower, upper = min(candidates, key=lambda pair: pair[1] - pair[0] if pair[0] < math.inf else math.inf)
-    return float(lower), float(upper)
+    def __init__(self, quantiles: Quantiles, level: float, precision: float, grain: float = 0.0) -> None:
+        self._quantiles, self._level, self._grain = quantiles, level, grain
+        self._near = max(precision, NEAR)
+        self._edges: dict[int, float] = {}  # by end, the split beyond which it is as good as at its edge
 
+    def find(self, meanwhile: list[float]) -> tuple[float, float]:
+        """The quantiles at the log-odds `meanwhile` are refined in the same evaluations."""
+        quantiles = self._quantiles
+        scanned = [*meanwhile, *(odds for split in _SCAN for odds in self._log_odds(split))]
+        quantiles.visit((quantiles.estimate(odds).position for odds in scanned), roughly=True)
+        for attempt in range(ROUNDS):
+            rivals = self._rivals()
+            pending = [end for interval in rivals for end in interval.pending]
+            if not pending:
+                break
+            pending += [each for each in map(quantiles.estimate, meanwhile) if not each.is_final]
+            quantiles.visit(quantiles.next_position(each, attempt) for each in pending)
+        return rivals[0][:2]
 
-def _descend(quantiles: Quantiles, level: float, split: float, precision: float) -> float:
-    """Slide the interval the way that shortens it, until its ends have equal density."""
-    from scipy.optimize import brentq
+    def _rivals(self) -> list[_Interval]:
+        """The locally shortest intervals that may be the shortest of all, from the shortest up."""
+        touching = [self._touching(0), self._touching(1)]
+        if touching[0].upper == math.inf:
+            return touching[:1]
+        first, last = self._edges.get(0, -_FARTHEST), self._edges.get(1, _FARTHEST)
+        splits = [first, *(split for split in _SEARCHED if first < split < last), max(first, last)]
+        imbalances = [self._imbalance(split) for split in splits]
+        found = [
+            self._balanced(splits[i], splits[i + 1])
+            for i in range(len(splits) - 1)
+            if imbalances[i] < 0 <= imbalances[i + 1]
+        ]
+        shortest = min((interval.length for interval in found), default=math.inf)
+        for end, leans_out in enumerate([imbalances[0] >= 0, imbalances[-1] < 0]):
+            is_close = touching[end].length <= _CLOSE * shortest and touching[end].length < math.inf
+            if end not in self._edges and is_close and self._may_touch(end):
+                self._edges[end] = self._split_at_edge(end)
+                return self._rivals()
+            if leans_out or not found:
+                found.append(touching[end])
+        found.sort(key=lambda interval: interval.length)
+        return [interval for interval in found if interval.length <= _CLOSE * found[0].length]
 
-    def imbalance(split: float) -> float:
-        _, (lower, upper) = quantiles.solve(interval_log_odds(np.array(split), level))
-        return float(lower - upper)
+    def _may_touch(self, end: int) -> bool:
+        """Whether the interval shortens towards this edge, as far as the scan has seen."""
+        split, way = (_SCAN[-1], -1) if end else (_SCAN[0], 1)
+        scanned = self._at(split)
+        return way * self._imbalance(split) >= 0 or self._touching(end).length < scanned.length
 
-    here = imbalance(split)
-    step = 0.1 if _SCAN[0] < split < _SCAN[-1] else 2.5
-    while here and abs(split) < _EDGE:
-        following = split - math.copysign(step, here)
-        there = imbalance(following)
-        if here * there < 0:
-            return float(brentq(imbalance, split, following, xtol=precision))
-        split, here, step = following, there, min(4 * step, 4.0)
-    return split
+    def _split_at_edge(self, end: int) -> float:
+        """Evaluate the curve a millionth as far from the edge as the ET limit is."""
+        quantiles, way = self._quantiles, 1 if end else -1
+        position = quantiles.estimate(self._log_odds(0)[end]).position + way * _TOWARDS_EDGE
+        position = min(max(position, quantiles.ends[0]), quantiles.ends[1])
+        quantiles.visit([position], roughly=True)
+        beyond = float(special.expit(-way * quantiles.log_odds_at(position)))
+        share = min(max(beyond / (1 - self._level), math.exp(-_FARTHEST)), 1 - 1e-15)
+        return -way * math.log(share / (1 - share))
+
+    def _log_odds(self, split: float) -> tuple[float, float]:
+        below, above = (1 - self._level) / (1 + math.exp(-split)), (1 - self._level) / (1 + math.exp(split))
+        return math.log(below / (1 - below)), math.log((1 - above) / above)
+
+    def _imbalance(self, split: float) -> float:
+        """The log-density at the lower end less that at the upper: positive if a lower split is shorter."""
+        quantiles, (lower, upper) = self._quantiles, self._log_odds(split)
+        at_lower = quantiles.log_density(lower, quantiles.estimate(lower))
+        return at_lower - quantiles.log_density(upper, quantiles.estimate(upper))
+
+    def _touching(self, end: int) -> _Interval:
+        quantiles, log_odds = self._quantiles, math.log(self._level / (1 - self._level))
+        other = quantiles.estimate(-log_odds if end else log_odds)
+        lower, upper = sorted([quantiles.support[end], quantiles.time(other.position)])
+        return _Interval(lower, upper, [] if other.is_final else [other])
+
+    def _at(self, split: float) -> _Interval:
+        ends = [self._quantiles.estimate(odds) for odds in self._log_odds(split)]
+        lower, upper = (self._quantiles.time(end.position) for end in ends)
+        return _Interval(lower, upper, ends)
+
+    def _balanced(self, low: float, high: float) -> _Interval:
+        """The interval between these splits with equal density at its ends, or an end at a jump in it."""
+        from scipy.optimize import brentq
+
+        lower, upper, ends = self._at(brentq(self._imbalance, low, high, xtol=1e-8, disp=False))
+        first, second = (end.nearest for end in ends)
+        imbalance = self._log_density(first) - self._log_density(second)
+        is_level = abs(imbalance) <= 3 * self._near + 30 * (first.allowance + second.allowance)
+        # Sliding an end that cuts off next to nothing hardly moves the other.
+        is_level |= any(node.is_unresolved for node in (first, second))
+
+        def is_found(end: Estimate, time: float) -> bool:
+            move = abs(time - self._quantiles.time(end.nearest.position))
+            if move < self._grain or (end.is_final and is_level):
+                return True
+            still = _STILL * min(time, upper - lower) + 1e-14 * time
+            return not end.nearest.is_rough and (end.nearest.is_unresolved or not move > still)
+
+        pending = [end for end, time in zip(ends, (lower, upper), strict=True) if not is_found(end, time)]
+        return _Interval(lower, upper, pending)
+
+    def _log_density(self, node: Node) -> float:
+        return self._quantiles.log_density_of(node.log_slope, node.log_odds, node.position)
 
 
 def shortest_run(lowers: NDArray[Any], uppers: NDArray[Any], held: Array) -> tuple[Array, Array]:

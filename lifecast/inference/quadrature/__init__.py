@@ -12,7 +12,7 @@ with the nodes in v placed afresh for each u. Read the modules in this order:
    range of u that holds the mass. If p levels off far from its peak, `plateau` first sets that part aside.
 2. `grid` maps the unit square onto that region, and lays a trapezoid rule on it.
 3. `nested` averages a function on that grid, estimates the error, and where that is too large
-   integrates again with adaptive panels.
+   integrates again on adaptive `panels`.
 4. `marginals`, `moments` and `rejection` give a parameter's quantiles, its mean and standard
    deviation, and independent draws.
 

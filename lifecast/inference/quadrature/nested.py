@@ -2,26 +2,26 @@
 
 An integrand goes first to a trapezoid grid, whose error is judged by leaving out every other node.
 A corner or a steep step defeats any fixed grid, so where that estimate is too large the integral
-is done again by adaptive panels placed for that one query.
+is done again on adaptive `panels`.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from lifecast.inference.posterior import TYPICAL_POINTS, Integrand, Posterior, weighted_sums
-from lifecast.inference.quadrature.grid import Axis, Grid, inner_axis, outer_axis
+from lifecast.inference.quadrature.grid import Grid
+from lifecast.inference.quadrature.panels import PanelRule
 from lifecast.inference.quadrature.rejection import independent_draws
 from lifecast.inference.quadrature.ridge import RidgeMap
-from lifecast.numerics.backend import Array, Index, Theta, as_points, ignore_float_errors
-from lifecast.numerics.clenshaw_curtis import integrate
+from lifecast.numerics.backend import Array, Theta, ignore_float_errors
 
-_CELLS = (64, 128, 256)
+_COARSE, _FINE = 64, 128  # cells
 _MANY_FAILURES = 25  # the posterior is then near enough to normal for a first grid three quarters as fine
 _HOPELESS = 1e5  # a grid that misses its tolerance by this factor is not worth refining
-_FIRST_EDGES = np.linspace(0, 1, 7)
-_MOST_BREAKPOINTS = 128  # the rest are left for the panels to find
+_HOPELESS_AT_CORNER = 4.0  # where halving the cells only quarters the error
+_INTEGRAL_ERROR = 1e-7  # relative, with half of the nodes left out
+_FLOORS = (1e-12, 1e-19)  # errors in a table of the density; the second is made only for a far tail
 
 
 class Quadrature(Posterior):
@@ -30,9 +30,8 @@ class Quadrature(Posterior):
     def __init__(self, ridge_map: RidgeMap) -> None:
         self.ridge_map = ridge_map
         self._grids: dict[int, Grid] = {}
-        self._first = (
-            _CELLS[0] * 3 // 4 if ridge_map.log_posterior.data.failures >= _MANY_FAILURES else _CELLS[0]
-        )
+        self._rules: dict[float, PanelRule] = {}
+        self._first = _COARSE * 3 // 4 if ridge_map.log_posterior.data.failures >= _MANY_FAILURES else _COARSE
 
     def grid(self, cells: int | None = None) -> Grid:
         cells = cells or self._first
@@ -40,21 +39,31 @@ class Quadrature(Posterior):
             self._grids[cells] = Grid.of(self.ridge_map, cells)
         return self._grids[cells]
 
+    def _panels(self, tolerance: float) -> PanelRule:
+        floor = next((floor for floor in _FLOORS if 10 * floor < tolerance), _FLOORS[-1])
+        if floor not in self._rules:
+            self._rules[floor] = PanelRule(self.ridge_map, self.grid(), floor)
+        return self._rules[floor]
+
     def average(self, integrand: Integrand, queries: Array) -> tuple[Array, Array]:
-        """Each query goes on to finer grids, and then to panels, until it meets its tolerance."""
+        """Each query goes on to a finer grid, and then to panels, until it meets its tolerance."""
         averages, errors = self._grid_average(integrand, queries, self._first)
-        for cells in (*_CELLS[1:], None):
+        miss = (errors / integrand.tolerance(averages, queries)).max(axis=0)
+        close = (miss > 1) & (miss < _HOPELESS)
+        for i in np.flatnonzero(close & (miss > _HOPELESS_AT_CORNER)):
+            close[i] = not self._has_corner(integrand.breakpoints(queries[i]))
+        if close.any():
+            averages[:, close], errors[:, close] = self._grid_average(integrand, queries[close], _FINE)
             miss = (errors / integrand.tolerance(averages, queries)).max(axis=0)
-            if cells is None:
-                # A spike can fall between all the nodes, and a guess of 0 would demand every digit.
-                guesses = np.maximum(averages, errors.max(axis=0))
-                for i in np.flatnonzero(~(miss <= 1)):
-                    averages[:, i], errors[:, i] = self._adaptive_average(
-                        integrand, queries[i], guesses[:, i]
-                    )
-            elif (close := (miss > 1) & (miss < _HOPELESS ** (_CELLS[1] / cells))).any():
-                averages[:, close], errors[:, close] = self._grid_average(integrand, queries[close], cells)
+        for i in np.flatnonzero(~(miss <= 1)):
+            # A spike can fall between all the nodes, and a guess of 0 would demand every digit.
+            guess = np.maximum(averages[:, i], errors[:, i].max())
+            averages[:, i], errors[:, i] = self._adaptive_average(integrand, queries[i], guess)
         return averages, errors
+
+    def _has_corner(self, breakpoints: Array) -> bool:
+        corners, scales = np.r_[breakpoints, self.ridge_map.log_posterior.breakpoints], self.grid().theta[-1]
+        return bool(((corners > scales.min()) & (corners < scales.max())).any())
 
     def variance(self, integrand: Integrand, queries: Array) -> Array:
         """Roughly, the posterior variance of the first function at each of a few queries."""
@@ -72,14 +81,14 @@ class Quadrature(Posterior):
 
     def _adaptive_average(self, integrand: Integrand, query: float, guess: Array) -> tuple[Array, Array]:
         """By function, for one query. The `guess` at the averages sets the absolute tolerance."""
-        queries = np.array([query])
+        queries, breakpoints = np.array([query]), integrand.breakpoints(query)
 
         def functions(theta: Theta) -> Array:
             return integrand.evaluate(theta, queries)[:, 0]
 
         tolerance = integrand.tolerance(guess[:, None], queries)[:, 0]
         for _ in range(3):
-            sums, errors = self._integrate(functions, tolerance, integrand.breakpoints(query))
+            sums, errors = self._panels(tolerance.min()).integrate(functions, tolerance, breakpoints)
             averages = sums[1:] / sums[0]
             errors = (errors[1:] + errors[0] * averages) / sums[0]
             # The guess that set the tolerance may have been far too large.
@@ -92,56 +101,14 @@ class Quadrature(Posterior):
     @cached_property
     def log_integral(self) -> float:
         """The logarithm of the integral of the unnormalised density."""
-        sums, _ = self._integrate(lambda theta: np.empty((0, len(theta[0]))), np.empty(0), np.empty(0))
-        return self.grid().log_integral + float(np.log(sums[0]))
-
-    def _integrate(
-        self, functions: Callable[[Theta], Array], tolerance: Array, breakpoints: Array
-    ) -> tuple[Array, Array]:
-        """The integrals of the density and of the density times each function, and their errors.
-
-        `functions` gives an array by function and point. The density is divided by the grid's estimate of
-        its integral, so that the first result is about 1 and the absolute tolerances are on averages.
-        """
-        ridge_map, log_posterior, grid = self.ridge_map, self.ridge_map.log_posterior, self.grid()
-        tolerance = np.concatenate([[1e-9], tolerance])
-        breakpoints = (
-            np.concatenate([log_posterior.breakpoints[-_MOST_BREAKPOINTS:], breakpoints])
-            if log_posterior.free[-1] == "scale"
-            else breakpoints[:0]
-        )
-
-        def across(outer: Array, axis: Axis, tolerance: Array) -> tuple[Array, Array]:
-            def integrand(rows: Index, inner: Array) -> Array:
-                point = outer[rows, None], inner
-                density = np.exp(ridge_map.log_density(*point) - grid.log_integral)
-                values = functions(as_points(log_posterior.complete(*point[-len(log_posterior.free) :])))
-                weighted = np.where(density > 0, values.reshape(-1, *inner.shape) * density, 0)
-                return np.concatenate([density[None], weighted])
-
-            edges, _ = axis.at(_FIRST_EDGES)
-            edges = np.hstack([edges, np.clip(breakpoints, edges[:, :1], edges[:, -1:])])
-            return integrate(integrand, edges, tolerance).totals(len(outer))
-
-        with ignore_float_errors():
-            if len(log_posterior.free) == 1:
-                sums, errors = across(grid.ridge.outer, grid.inner, tolerance)
-                return sums[:, 0], errors[:, 0]
-            edges, _ = outer_axis(ridge_map).at(_FIRST_EDGES)
-            inner_tolerance = tolerance / np.ptp(edges)
-
-            def marginal(_: Index, outer: Array) -> Array:
-                parts = across(outer.ravel(), self._inner_axis(outer.ravel()), inner_tolerance)
-                return np.concatenate(parts).reshape(-1, *outer.shape)
-
-            # The inner errors ride along as further functions, on which no demand is made.
-            demands = np.concatenate([tolerance, np.full(len(tolerance), np.inf)])
-            totals, errors = integrate(marginal, edges, demands).totals(1)
-        sums, inner_errors = np.split(totals[:, 0], 2)
-        return sums, np.abs(inner_errors) + errors[: len(sums), 0]
-
-    def _inner_axis(self, outer: Array) -> Axis:
-        return inner_axis(self.ridge_map, self.ridge_map.ridge_at(outer, self.grid().ridge))
+        for cells in (self._first, _FINE):
+            totals = self.grid(cells).weights.sum(axis=0)
+            halves = 2 * totals[1 if len(self.ridge_map.log_posterior.free) == 2 else 2 :]
+            if (miss := np.abs(halves / totals[0] - 1).max() / _INTEGRAL_ERROR) <= 1:
+                return self.grid(cells).log_integral
+            if miss > _HOPELESS:
+                break
+        return self._panels(_INTEGRAL_ERROR).log_integral
 
     def weighted_points(self) -> tuple[Theta, Array]:
         return self.grid().theta, self.grid().weights[:, 0]
@@ -154,4 +121,4 @@ class Quadrature(Posterior):
         return [values[np.searchsorted(cumulative, shares * cumulative[-1])] for values in grid.theta]
 
     def sample(self, size: int, rng: np.random.Generator) -> Theta:
-        return independent_draws(self.ridge_map, self.grid(_CELLS[1]).ridge, size, rng)
+        return independent_draws(self.ridge_map, self.grid(_FINE).ridge, size, rng)

@@ -116,7 +116,9 @@ def _locate_pair(surface: Surface) -> RidgeMap | None:
     points, heights = whole.points[0, ~too_narrow], whole.heights[0, ~too_narrow]
     if not (whole.settled[0] and len(points)) or endless > heights.max() - DEPTH:
         return None
-    if (too_narrow[[0, -1]] & (heights[[0, -1]] > heights.max() - _DEPTH_OF_NARROWEST)).any():
+    cut_short = too_narrow | (whole.heights[0] == -math.inf)
+    reached = whole.heights[0, ~cut_short]
+    if (cut_short[[0, -1]] & (reached[[0, -1]] > heights.max() - _DEPTH_OF_NARROWEST)).any():
         return None
     near = np.flatnonzero(heights > heights.max() - 12)
     start = points[max(near[0] - 1, 0)], points[min(near[-1] + 1, len(points) - 1)]

@@ -7,6 +7,7 @@ one, and the outer value is ignored.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -149,10 +150,7 @@ class Surface:
         log_posterior = self.log_posterior
         if log_posterior.free[-1] != "scale":
             return np.zeros(len(outer)), np.ones(len(outer))
-        data, rows = log_posterior.data, log_posterior.rows
-        log_times = np.concatenate([rows["failed"].log_time, rows["failed_unseen"].log_time])
-        log_times = log_times[np.isfinite(log_times)]
-        typical = log_times.mean() if len(log_times) else math.log(oldest_age(data) or 1)
+        data, typical = log_posterior.data, self._typical_log_time
         hazard = -math.log1p(-(data.failures + 1) / (2 * data.units + 2))
         step = (data.failures + 1) ** -0.5
         unit_scale = log_posterior.complete(*[outer, np.zeros(len(outer))][-len(log_posterior.free) :])
@@ -162,3 +160,13 @@ class Surface:
             early, middle, late = family.log_time_at(hazards, unit_scale)
             width = np.nan_to_num((late - early) / 2, nan=1.0).clip(1e-13 * max(abs(typical), 1), 1e90)
             return np.nan_to_num(typical - middle).clip(-1e90, 1e90), width
+
+    @cached_property
+    def _typical_log_time(self) -> float:
+        """Of a failure. Where all lifetimes may be equal, the ridge narrows towards that one."""
+        data, rows = self.log_posterior.data, self.log_posterior.rows
+        log_times = np.concatenate([rows["failed"].log_time, rows["failed_unseen"].log_time])
+        if not len(log_times := log_times[np.isfinite(log_times)]):
+            return math.log(oldest_age(data) or 1)
+        outlived = math.log(data.lower[data.count > 0].max() or 1e-300)
+        return float(max(min(log_times.mean(), outlived), log_times.min()))

@@ -5,6 +5,7 @@ value of the parameters.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -17,6 +18,10 @@ from lifecast.numerics.inverse_cdf import Curve
 
 NEGLIGIBLE = 1e-17
 """Probabilities are not resolved below this."""
+_ROUGH = np.array([[1e-3], [1e-3], [1e-2]])  # relative
+_ROUGHLY_NEGLIGIBLE = 1e-13
+
+Tolerance = Callable[[Array, Array], Array]
 
 
 def time_tolerance(values: Array, times: Array) -> Array:
@@ -38,11 +43,18 @@ def time_tolerance(values: Array, times: Array) -> Array:
     )
 
 
+def rough_tolerance(values: Array, times: Array) -> Array:
+    """Enough to steer a search."""
+    return _ROUGH * values + _ROUGHLY_NEGLIGIBLE
+
+
 class Averaged(NamedTuple):
     """A conditional distribution averaged over a posterior, and what a check calls that way of doing it."""
 
     curve: Curve
     route: str
+    rough: Curve | None = None
+    """The same to about three digits, where that is cheaper."""
 
 
 class Conditional(ABC):
@@ -89,4 +101,15 @@ class ConditionalTime(Conditional):
         return time_tolerance(averages, queries)
 
     def averaged(self, posterior: Posterior) -> Averaged:
-        return Averaged(partial(posterior.average, self), posterior.name)
+        fine, rough = (partial(posterior.average, each) for each in (self, _Roughly(self)))
+        return Averaged(fine, posterior.name, rough)
+
+
+class _Roughly:
+    """The same `Integrand`, with a looser tolerance."""
+
+    def __init__(self, conditional: Conditional) -> None:
+        self.evaluate, self.breakpoints = conditional.evaluate, conditional.breakpoints
+
+    def tolerance(self, averages: Array, queries: Array) -> Array:
+        return rough_tolerance(averages, queries)

@@ -8,11 +8,15 @@ function is a signed sum of terms c_j exp(-g_j H). Every product then integrates
     phi(x) = (1 + x / A)^-p     for a gamma prior on the shape,
     phi(x) = exp(-shape * x)    for a known shape.
 
+A failure inside a gap (a, b) of l units takes that gap's place in the likelihood: the k-th comes after t with
+a share of it that is the sum over j < k of C(l, j) (S(a) - S(t))^j (S(t) - S(b))^(l - j).
+
 The sums cancel, so their rounding error is tracked and the precision raised until it is small.
 """
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
@@ -22,11 +26,12 @@ import numpy as np
 from lifecast.data.life_data import row_kinds
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import NUMPY, Array, ignore_float_errors
-from lifecast.prediction.conditional.base import time_tolerance
+from lifecast.prediction.conditional.base import Tolerance, time_tolerance
 from lifecast.prediction.conditional.order_statistics import ExponentialOrder
 
 _MOST_TERMS = 256  # beyond this, quadrature is faster than extended precision
 _MOST_DIGITS_LOST = 120
+_MOST_LOST_IN_GAP = 7  # its series is long, so it is used only where hardware precision will do
 _HARDWARE = {np.finfo(kind).precision + 1: kind for kind in (np.longdouble, np.float64)}
 _PRECISIONS = (*sorted(digits for digits in _HARDWARE if digits < 40), 40, 80, 160, 320)
 
@@ -54,7 +59,7 @@ class _Gap(NamedTuple):
     size: int
     length: float
     """The growth of L across it."""
-    from_zero: bool
+    ends: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -73,23 +78,27 @@ class _Conjugate:
     rate: float
 
 
-def closed_form(log_posterior: LogPosterior, order: ExponentialOrder, age: float) -> "ClosedForm | None":
-    """For a failure among units of this age, if there is a closed form of a practical size."""
+def closed_form(
+    log_posterior: LogPosterior, order: ExponentialOrder, age: float, end: float = math.inf
+) -> "ClosedForm | None":
+    """For one of the units that fail between these ages, if there is a closed form of a practical size."""
     posterior = _conjugate(log_posterior) if order.rank <= _MOST_TERMS else None
     if posterior is None:
         return None
-    rank, size = order.rank, order.at_risk[0]
-    if math.prod(gap.size + 1 for gap in posterior.gaps[:9]) * rank > _MOST_TERMS:
+    rank, size = order.rank, int(order.at_risk[0])
+    own = next((gap for gap in posterior.gaps if gap.size == size and gap.ends == (age, end)), None)
+    terms = math.prod(gap.size + 1 for gap in posterior.gaps[:9]) * (size / 2 + 1 if own else rank)
+    if terms > _MOST_TERMS or (end < math.inf and own is None):
         return None
     shape = posterior.shape or posterior.power / posterior.rate
     lost = rank * math.log10(2 * size / rank + 2) + sum(
-        gap.size * math.log10(2 / max(-math.expm1(-shape * gap.length), 0.01 if gap.from_zero else 1e-300))
+        gap.size * math.log10(2 / max(-math.expm1(-shape * gap.length), 1e-300 if gap.ends[0] else 0.01))
         for gap in posterior.gaps
     )
     start = float(posterior.baseline(np.array(age))) if age > 0 else None
-    if lost > _MOST_DIGITS_LOST or (start is not None and start < 0):
+    if lost > (_MOST_LOST_IN_GAP if own else _MOST_DIGITS_LOST) or (start is not None and start < 0):
         return None
-    return ClosedForm(posterior, order.at_risk, start)
+    return ClosedForm(posterior, order.at_risk, start, own)
 
 
 def _conjugate(log_posterior: LogPosterior) -> _Conjugate | None:
@@ -140,7 +149,8 @@ def _conjugate(log_posterior: LogPosterior) -> _Conjugate | None:
         lengths = baseline(data.upper[unseen]) - levels[unseen]
     if (shape is None and min(power, rate) <= 0) or units == 0:
         return None
-    gaps = map(_Gap, data.count[unseen].tolist(), lengths.tolist(), (starts[unseen] == 0).tolist())
+    ends = zip(starts[unseen].tolist(), data.upper[unseen].tolist(), strict=True)
+    gaps = map(_Gap, data.count[unseen].tolist(), lengths.tolist(), ends)
     return _Conjugate(
         baseline, dh_dlogt, tuple(gaps), units and float(units), shape, float(power), float(rate)
     )
@@ -155,43 +165,40 @@ class _Series(NamedTuple):
 
 
 class ClosedForm:
-    """Evaluates as a `Curve`."""
+    """Evaluates as a `Curve`. `gap` is the one that the failure lies in, if any."""
 
-    def __init__(self, posterior: _Conjugate, at_risk: Array, start: float | None) -> None:
-        self._posterior, self._at_risk, self._start = posterior, at_risk, start
-        self._expansions: dict[int, tuple[_Series, _Series, _Series]] = {}
+    def __init__(self, posterior: _Conjugate, at_risk: Array, start: float | None, gap: _Gap | None) -> None:
+        self._posterior, self._at_risk, self._start, self._gap = posterior, at_risk, start, gap
+        self._expansions: dict[int, tuple[_Series, _Series, Any, float]] = {}
 
-    def __call__(self, times: Array) -> tuple[Array, Array]:
+    def __call__(self, times: Array, tolerance: Tolerance = time_tolerance) -> tuple[Array, Array]:
         with ignore_float_errors():
             distance = self._posterior.baseline(times) - (self._start or 0.0)
             dh_dlogt = self._posterior.dh_dlogt(times)
-            values, errors = np.zeros((2, 3, len(times)))
-            pending = np.ones(len(times), bool)
+            found, pending = np.zeros((2, 3, len(times))), np.ones(len(times), bool)
             for digits in _PRECISIONS:
                 for early in (True, False):
                     if (chosen := pending & ((distance < 0) == early)).any():
-                        values[:, chosen], errors[:, chosen] = self._evaluate(
-                            np.abs(distance[chosen]), early, digits
-                        )
-                values[2, pending] *= dh_dlogt[pending]
-                errors[2, pending] *= dh_dlogt[pending]
-                pending[:] = ~(errors <= time_tolerance(values.clip(0), times) / 10).all(axis=0)
-                if not pending.any():
+                        found[..., chosen] = self._evaluate(np.abs(distance[chosen]), early, digits)
+                found[:, 2] *= np.where(pending, dh_dlogt, 1)
+                values, errors = np.maximum(found, 0)
+                if not (pending := ~(errors <= tolerance(values, times)).all(axis=0)).any():
                     break
-        return values.clip(0), errors
+        return values, errors
 
     def _evaluate(self, distance: Array, early: bool, digits: int) -> tuple[Array, Array]:
         """Before the bound the series gives the CDF, and after it the survival function."""
         if digits not in self._expansions:
-            self._expansions[digits] = self._expand(_arithmetic(digits))
-        whole, before, after = self._expansions[digits]
-        (total, _), (total_error, _) = self._sums(whole, np.zeros(1), digits)
-        if not total[0] > 0:
+            whole, before, after = self._expand(_arithmetic(digits).numbers)
+            ((total,), _), ((total_error,), _) = self._sums(whole, np.zeros(1), digits)
+            self._expansions[digits] = before, after, total, total_error
+        before, after, total, total_error = self._expansions[digits]
+        if not total > 0:
             return np.zeros((3, len(distance))), np.full((3, len(distance)), np.inf)
-        (tail, density), errors = self._sums(before if early else after, distance, digits)
-        tail, density, scale = tail / total, density / total, float(total[0])
+        sums, errors = self._sums(before if early else after, distance, digits)
+        tail, density = sums = sums / total
+        errors = (errors + total_error * np.abs(sums.astype(float))) / float(total)
         values = np.array([tail, 1 - tail, density] if early else [1 - tail, tail, density], float)
-        errors = (errors + total_error * np.abs(values[[0 if early else 1, 2]])) / scale
         return values, errors[[0, 0, 1]]
 
     def _sums(self, series: _Series, distance: Array, digits: int) -> tuple[Any, Array]:
@@ -209,33 +216,59 @@ class ClosedForm:
         errors = (np.abs(terms.astype(float)) * roundings).sum(axis=-1) * 2 * 10.0 ** -min(digits, 300)
         return terms.sum(axis=-1), errors
 
-    def _expand(self, arithmetic: _Arithmetic) -> tuple[_Series, _Series, _Series]:
-        """The series for the posterior's total, for the CDF before the bound and for the survival after it.
-
-        The target's coefficients are c_j = prod over i != j of g_i / (g_i - g_j).
-        """
-        posterior, numbers = self._posterior, arithmetic.numbers
-        weight, offset, units = numbers([1]), numbers([0]), numbers([posterior.units or 0])
-        for gap in posterior.gaps:
-            taken = numbers(list(range(gap.size + 1)))
-            binomials = np.array([(-1) ** g * math.comb(gap.size, g) for g in range(gap.size + 1)], object)
-            weight = np.multiply.outer(weight, numbers(binomials)).ravel()
-            offset = np.add.outer(offset, taken * gap.length).ravel()
-            units = np.add.outer(units, taken * int(gap.from_zero)).ravel()
+    def _expand(self, numbers: Callable[[Any], Any]) -> tuple[_Series, _Series, _Series]:
+        """The series for the posterior's total, the CDF before the bound and the survival after it."""
+        posterior, gap = self._posterior, self._gap
+        weight, offset, units = _likelihood_terms(posterior, posterior.gaps, numbers)
+        whole = _Series(weight if posterior.units is None else weight / units, offset, offset * 0)
+        # Whether the target's own units bear on the scale, as they do if they start from age 0.
+        is_new = posterior.units is not None and self._start is None
+        if gap is None:
+            # c_j is the product over i != j of g_i / (g_i - g_j).
+            rates, is_other = numbers(self._at_risk), 1 - np.eye(len(self._at_risk), dtype=int)
+            late = (rates / (rates - rates[:, None] * is_other)).prod(axis=1)
+            weight, offset, units = whole.weight[:, None], offset[:, None], units[:, None]
+            if not is_new:
+                return whole, whole, _flat(weight * late, offset, rates)
+            shares = weight * late / (units + rates)
+            return whole, _flat(shares * rates, offset, units), _flat(shares * units, offset, rates)
+        others = [each for each in posterior.gaps if each is not gap]
+        weight, offset, units = (part[:, None] for part in _likelihood_terms(posterior, others, numbers))
+        early, late, at_time, at_end = map(numbers, _gap_terms(gap.size, len(self._at_risk)))
+        offset = offset + at_end * gap.length
         if posterior.units is not None:
-            weight = weight / units
-        rates = numbers(self._at_risk)
-        others = [np.delete(rates, j) for j in range(len(rates))]
-        mixture = numbers([np.prod(rest / (rest - rate)) for rest, rate in zip(others, rates, strict=True)])
+            weight = weight / (units + (at_time + at_end) * int(is_new))
+        return whole, _flat(weight * early, offset, units + at_end), _flat(weight * late, offset, at_time)
 
-        def product(weights: Any, slopes: Any) -> _Series:
-            return _Series(*(part.ravel() for part in np.broadcast_arrays(weights, offset[:, None], slopes)))
 
-        whole, pairs, units = _Series(weight, offset, offset * 0), weight[:, None] * mixture, units[:, None]
-        if posterior.units is None or self._start is not None:
-            return whole, whole, product(pairs, rates)
-        return (
-            whole,
-            product(pairs * rates / (units + rates), units),
-            product(pairs * units / (units + rates), rates),
-        )
+def _flat(weight: Any, offset: Any, rate: Any) -> _Series:
+    return _Series(*(part.ravel() for part in np.broadcast_arrays(weight, offset, rate)))
+
+
+def _likelihood_terms(
+    posterior: _Conjugate, gaps: Iterable[_Gap], numbers: Callable[[Any], Any]
+) -> tuple[Any, Any, Any]:
+    """The weight, x_i and n_i of each term, with these gaps expanded."""
+    weight, offset, units = numbers([1]), numbers([0]), numbers([posterior.units or 0])
+    for gap in gaps:
+        taken = numbers(list(range(gap.size + 1)))
+        binomials = np.array([(-1) ** g * math.comb(gap.size, g) for g in range(gap.size + 1)], object)
+        weight = np.multiply.outer(weight, numbers(binomials)).ravel()
+        offset = np.add.outer(offset, taken * gap.length).ravel()
+        units = np.add.outer(units, taken * int(gap.ends[0] == 0)).ravel()
+    return weight, offset, units
+
+
+def _gap_terms(size: int, rank: int) -> list[list[int]]:
+    """By term S(t)^q S(b)^r: its coefficient in the CDF and in the survival function, then q and r."""
+    terms = []
+    for q, r in (pair for pair in itertools.product(range(size + 1), repeat=2) if sum(pair) <= size):
+        # With j units failed by t, S(t) comes g times from their factor and the rest from the others'.
+        by_failed = [
+            math.comb(size, j) * math.comb(j, g) * math.comb(size - j, r) * (-1) ** (g + r)
+            if (g := q + r + j - size) >= 0
+            else 0
+            for j in range(size + 1)
+        ]
+        terms.append((sum(by_failed[rank:]), sum(by_failed[:rank]), q, r))
+    return [list(column) for column in zip(*terms, strict=True)]

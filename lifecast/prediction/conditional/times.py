@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from lifecast.inference.posterior import Posterior
 from lifecast.models.families.base import Family
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import NUMPY, Array, Theta, ignore_float_errors
-from lifecast.prediction.conditional.base import Averaged, ConditionalTime
+from lifecast.prediction.conditional.base import Averaged, ConditionalTime, rough_tolerance
 from lifecast.prediction.conditional.closed_form import closed_form
 from lifecast.prediction.conditional.order_statistics import ExponentialOrder
 
@@ -54,9 +54,11 @@ class OrderStatistic(ConditionalTime):
         return np.array([cdf, survival, np.where(density < np.inf, density, 0)])
 
     def averaged(self, posterior: Posterior) -> Averaged:
-        open_ended = self.end == math.inf and not posterior.is_sampled
-        curve = closed_form(self.log_posterior, self.order, self.start) if open_ended else None
-        return Averaged(curve, "closed form") if curve else super().averaged(posterior)
+        if posterior.is_sampled or not (
+            curve := closed_form(self.log_posterior, self.order, self.start, self.end)
+        ):
+            return super().averaged(posterior)
+        return Averaged(curve, "closed form", partial(curve, tolerance=rough_tolerance))
 
     def breakpoints(self, query: float) -> Array:
         ages = [age for age in (self.start, query) if age > 0 and self.family.starts_at_scale]
@@ -98,7 +100,7 @@ class Remaining(ConditionalTime):
         return np.array([cdf, survival, np.where(density < np.inf, density, 0)])
 
     def averaged(self, posterior: Posterior) -> Averaged:
-        by_age, route = self.failure.averaged(posterior)
+        by_age, route, _ = self.failure.averaged(posterior)
         if route == posterior.name:
             return super().averaged(posterior)
 

@@ -85,7 +85,7 @@ class PredictiveCount(Predictive[Count]):
     def _least_reaching(self, search: Quantiles, levels: Array) -> NDArray[np.int64]:
         most = self.support()[1]
         with ignore_float_errors():
-            counts = np.floor(search.solve(special.logit(levels.clip(1e-15, 1 - 1e-15)))[0]).clip(0, most)
+            counts = np.floor(search.solve(special.logit(levels.clip(1e-15, 1 - 1e-15)))).clip(0, most)
         counts -= (counts > 0) & (self.cdf(counts - 1) >= levels - _SLACK)
         counts += (counts < most) & (self.cdf(counts) < levels - _SLACK)
         return counts.astype(np.int64)
@@ -100,7 +100,7 @@ class PredictiveCount(Predictive[Count]):
     def shortest(self, level: float) -> tuple[int, int]:
         """Of the shortest runs that hold the level, the one that holds most."""
         search = self.search()
-        start, _ = shortest_interval(search, level, self.precision)
+        start, _ = shortest_interval(search, level, self.precision, grain=0.25)
         lowers = np.unique((math.floor(start) + np.arange(-2, 3)).clip(*self.support()))
         before = self.cdf(lowers - 1)
         lowers, before = lowers[before + level <= 1], before[before + level <= 1]

@@ -16,6 +16,7 @@ from lifecast.numerics.backend import Array, Theta, ignore_float_errors
 from lifecast.numerics.inverse_cdf import Quantiles
 from lifecast.prediction.conditional.base import NEGLIGIBLE, ConditionalTime
 from lifecast.prediction.intervals import Limits, find_limits, shortest_interval
+from lifecast.prediction.limit_errors import limit_errors
 from lifecast.prediction.predictive.base import Component, Predictive
 from lifecast.prediction.predictive.means import finite_mean, tail_power
 from lifecast.prediction.words import estimated_chance
@@ -81,9 +82,13 @@ class PredictiveTime(Predictive[ConditionalTime]):
         values, errors = self._mixed([averaged.curve(times) for averaged in self._averaged])
         return values, errors
 
+    def _rough_curve(self, times: Array) -> tuple[Array, Array]:
+        values, errors = self._mixed([(each.rough or each.curve)(times) for each in self._averaged])
+        return values, errors
+
     def search(self) -> Quantiles:
         """A fresh one for each call, so that no answer depends on what was asked before."""
-        return Quantiles(self._curve, self.support(), self._guesses)
+        return Quantiles(self._curve, self.support(), self._guesses, self._rough_curve)
 
     def curve_at(self, x: Array) -> Array:
         low, high = self.support()
@@ -107,7 +112,7 @@ class PredictiveTime(Predictive[ConditionalTime]):
         times = np.where(np.isnan(log_odds), np.nan, np.where(log_odds < 0, low, high))
         inside = np.isfinite(log_odds) & (not self._is_certain)
         if inside.any():
-            times[inside], _ = self.search().solve(log_odds[inside])
+            times[inside] = self.search().solve(log_odds[inside])
             self._warn_if_infinite(times[inside].max())
         return times
 
@@ -143,15 +148,15 @@ class PredictiveTime(Predictive[ConditionalTime]):
         return self._curve(x)[1][0]
 
     def relative_errors(self, limits: Array) -> Array:
-        errors = np.where(np.isnan(limits), np.inf, 0)
-        inside, times = self.testable(np.where(np.isinf(limits), np.nan, limits))
-        if inside.any():
-            (cdf, survival, density), (cdf_error, survival_error, _) = self._curve(times)
-            error = np.where(cdf < survival, cdf_error, survival_error)
-            error += self.approximation_error * np.sqrt(cdf * survival)
-            with ignore_float_errors():
-                errors[inside] = np.where(error == 0, 0, error / density)
-        return errors
+        if self._is_certain:
+            return np.zeros(len(limits))
+
+        def curve(times: Array) -> tuple[Array, Array]:
+            values, errors = self._curve(times)
+            errors[:2] += self.approximation_error * np.sqrt(np.abs(values[0] * values[1]))
+            return values, errors
+
+        return limit_errors(curve, self.support(), Limits(*limits.tolist()))
 
 
 def _never(conditional: ConditionalTime, posterior: Posterior) -> float:

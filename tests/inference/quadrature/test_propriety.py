@@ -5,7 +5,7 @@ from math import inf, log, sqrt
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import lifecast as lc
 from tests.examples import exact
@@ -65,6 +65,19 @@ def test_failures_in_the_last_one_or_two_intervals_give_a_proper_posterior(failu
     result = exact(failures, lc.Inspections(units, [100, 200, 300]), family="weibull", predict=UNIT)
     assert median(result) == pytest.approx(right, rel=0.005)
     assert not any(note.endswith(LEFT_OUT) for note in result.notes)
+
+
+def test_a_ridge_that_narrows_for_ever_is_followed_to_its_end():
+    # Independent: SciPy's quad, over the log-shape and z = shape * log(200 / scale), which do not narrow.
+    def mass(log_shape, weigh):
+        shape, ages = np.exp(log_shape), np.array([[100], [200], [300], [age]])
+        log_hazards = np.linspace(-14, 4, 361) + shape * np.log(ages / 200)
+        early, middle, late, asked = np.exp(-np.exp(log_hazards.clip(max=9)))
+        return ((early - middle) ** 3 * (middle - late) ** 4 * asked**weigh).sum() / shape
+
+    age = median(exact([0, 3, 4], lc.Inspections(7, [100, 200, 300]), family="weibull", predict=UNIT))
+    outlives, whole = (integrate.quad(mass, -4, 25, (weigh,), points=[1, 3, 5, 8])[0] for weigh in (1, 0))
+    assert outlives / whole == pytest.approx(0.5, abs=1e-6)
 
 
 def test_tight_data_may_need_a_shape_beyond_floating_point():
