@@ -10,16 +10,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lifecast.data.life_data import LifeData, oldest_age, row_kinds
+from lifecast.data.life_data import LifeData, oldest_age
 from lifecast.data.schemes.base import Scheme
 from lifecast.data.schemes.runs import SEEN
 from lifecast.models.families.base import Family
+from lifecast.models.replicas import conditions_tested
+from lifecast.models.watch import Grid, Watch, recorded_ages
 from lifecast.numerics.backend import Array, Index, Theta, as_points, ignore_float_errors
 
 _MOST_RANKS, _PERIODS = 100, 10
 _MOST_UNITS_RUN = 1000  # a larger test is replicated from its rows, at a cost that does not grow with it
 _BLOCK = 200_000  # lifetimes simulated at once
-_MOST_AGES, _MOST_FAILURE_AGES = 160, 60  # of the grid through which rows are replicated
+_CELLS = 2_000_000  # of a grid, over all the groups and the points that are counted through it at once
+_BANDS = 16
 
 
 class Record(NamedTuple):
@@ -50,7 +53,7 @@ def replicate(
     )
     failed = np.isfinite(data.upper) & (data.count > 0)
     with ignore_float_errors():
-        observed = layout.record(_recorded_ages(data)[None, failed], data.count[None, failed])
+        observed = layout.record(recorded_ages(data)[None, failed], data.count[None, failed])
         points = [values[:, None] for values in as_points(theta)]
         if scheme is not None and scheme.units <= _MOST_UNITS_RUN:
             replicas = _through_scheme(scheme, family, points, layout, rng)
@@ -105,10 +108,6 @@ class _Layout(NamedTuple):
         return totals.astype(np.int64).reshape(-1, _PERIODS)
 
 
-def _recorded_ages(data: LifeData) -> Array:
-    return (np.maximum(data.lower, data.entry) + data.upper) / 2
-
-
 def _through_scheme(
     scheme: Scheme, family: Family, points: Theta, layout: _Layout, rng: np.random.Generator
 ) -> Record:
@@ -123,95 +122,61 @@ def _through_scheme(
     return Record(*map(np.concatenate, zip(*blocks, strict=True)))
 
 
-class _Watch(NamedTuple):
-    """How the units were watched. Cell k runs from `ages[k]` to `ages[k + 1]`, and the last for ever."""
-
-    ages: Array
-    entering: NDArray[np.int64]
-    """Units that come under watch at each cell's start."""
-    leaving: Array
-    """The share of those under watch that leave it at each cell's end: a product-limit estimate."""
-    looked_at_once: bool
-    """Current status: a failure is found only as the unit leaves."""
-    recorded: Array
-    """The age that is recorded for a failure found in each cell. NaN where failures are timed."""
-
-    @classmethod
-    def of(cls, data: LifeData, cuts: Array) -> "_Watch":
-        seen, running, unseen = row_kinds(data)
-        once = bool(unseen.any() and not (seen.any() or data.lower[unseen].any() or data.entry.any()))
-        last_seen, failed_at = np.where(running, data.lower, data.upper), _recorded_ages(data)
-        leaves = running | (unseen & once)
-        starts = np.maximum(data.lower, data.entry)[unseen]
-        looks = np.r_[0, starts, data.upper[unseen], [] if seen.any() else data.lower[running]]
-        planned = _thinned(np.r_[looks, data.entry[data.count > 0], data.lower[running]], _MOST_AGES)
-        ages = np.unique(np.r_[planned, cuts, _thinned(data.lower[seen], _MOST_FAILURE_AGES)])
-
-        def snapped(values: Array) -> Array:
-            return planned[np.searchsorted((planned[1:] + planned[:-1]) / 2, values)]
-
-        def tally(values: Array, rows: NDArray[np.bool_]) -> Array:
-            """Units by the first of `ages` that is not below their value."""
-            return np.bincount(np.searchsorted(ages, values[rows]), data.count[rows], len(ages) + 1).astype(
-                float
-            )
-
-        entry = snapped(data.entry)
-        watched = (data.count > 0) & ~(running & (snapped(last_seen) <= entry))
-        entering, left = tally(entry, watched)[:-1], tally(snapped(last_seen), watched & leaves)
-        lost = tally(np.maximum(failed_at, np.nextafter(entry, np.inf)), watched & ~leaves)
-        at_risk = entering.cumsum() - lost.cumsum()[1:] - left.cumsum()[:-1]
-        leaving = (left[1:] / at_risk.clip(1)).clip(0, 1)
-        if not seen.any():
-            leaving[-2:] = 1
-        if once:
-            return cls(ages, entering.astype(np.int64), leaving, once, np.r_[ages[1:], np.inf] / 2)
-        looks = np.r_[np.unique(snapped(looks)), np.inf]
-        covered = np.searchsorted(np.sort(snapped(starts)), looks[:-1], "right") > np.searchsorted(
-            np.sort(snapped(data.upper[unseen])), looks[:-1], "right"
-        )
-        timed = np.diff(np.searchsorted(np.sort(data.lower[seen]), looks)) > 0
-        middles = np.where((covered & ~timed) | ~seen.any(), (looks[:-1] + looks[1:]) / 2, np.nan)
-        recorded = middles[np.searchsorted(looks, ages, "right") - 1]
-        return cls(ages, entering.astype(np.int64), leaving, once, recorded)
-
-    def failures(self, hazards: Array, rng: np.random.Generator) -> NDArray[np.int64]:
-        """The failures found in each cell, from the cumulative hazard at its ends. By point and cell."""
-        chances = np.nan_to_num(-np.expm1(-np.diff(hazards)), nan=1).clip(0, 1)
-        found = np.zeros(chances.shape, np.int64)
-        alive, hidden = np.zeros((2, len(chances)), np.int64)
-        for cell, (entering, leaving) in enumerate(zip(self.entering, self.leaving, strict=True)):
-            failed = rng.binomial(alive + entering, chances[:, cell])
-            alive, hidden = alive + entering - failed, hidden + failed
-            found[:, cell] = rng.binomial(hidden, leaving) if self.looked_at_once else hidden
-            alive, hidden = alive - rng.binomial(alive, leaving), hidden - found[:, cell]
-        return found
-
-
-def _thinned(ages: Array, most: int) -> Array:
-    """The distinct ages, or so many of them: half evenly spaced in rank, and half in age."""
-    distinct = np.unique(ages)
-    if len(distinct) <= most:
-        return distinct
-    by_rank = np.linspace(0, len(distinct) - 1, most // 2).astype(int)
-    by_age = np.searchsorted(distinct, np.linspace(distinct[0], distinct[-1], most // 2))
-    return distinct[np.union1d(by_rank, by_age)]
-
-
 def _through_rows(
     data: LifeData, family: Family, points: Theta, layout: _Layout, rng: np.random.Generator
 ) -> Record:
     """Units are counted through a grid of ages, so neither they nor the rows add to the cost."""
-    watch = _Watch.of(data, layout.cuts)
-    ends = np.r_[watch.ages, np.inf]
-    hazards = np.where(np.isinf(ends), np.inf, family.hazard_at(ends, points))
-    counts = watch.failures(hazards, rng)
-    cells = layout.groups_at_ranks(counts)
-    before, after = np.take_along_axis(hazards, cells, 1), np.take_along_axis(hazards, cells + 1, 1)
-    within = before - np.log1p(np.expm1(before - after) * rng.random(cells.shape))
-    timed = np.fmin(np.fmax(np.exp(family.log_time_at(within, points)), ends[cells]), ends[cells + 1])
-    ages = np.sort(np.where(np.isnan(watch.recorded[cells]), timed, watch.recorded[cells]), axis=1)
-    return Record(
-        layout.filled(ages, counts),
-        layout.by_period(np.where(np.isnan(watch.recorded), ends[1:], watch.recorded), counts),
-    )
+    terms = family.terms(data.covariates, len(data))
+    alike = conditions_tested(data, terms)
+    of_row = alike if alike.any() else _bands_of_life(data, family, terms, points)
+    groups = [of_row == group for group in np.unique(of_row[data.count > 0])]
+    grid = Grid(data, layout.cuts, len(groups))
+    watches = [grid.watch(members, alike == alike[members.argmax()]) for members in groups]
+    # Each replica takes one row's terms for a whole group. In a band, that only adds a little spread.
+    rows = [rng.choice(len(data), len(points[0]), p=data.count * x / (data.count @ x)) for x in groups]
+    given, step, blocks = terms[:, np.transpose(rows)], _CELLS // (len(groups) * len(grid.ages)), []
+    for first in range(0, len(points[0]), step):
+        block = slice(first, first + step)
+        theta = [values[block] for values in points]
+        blocks.append(_through_grid(grid, watches, family, given[:, block], theta, layout, rng))
+    return Record(*map(np.concatenate, zip(*blocks, strict=True)))
+
+
+def _bands_of_life(data: LifeData, family: Family, terms: Array, points: Theta) -> Index:
+    """Rows in groups of about equal life, where their conditions are too many to follow one by one."""
+    if not len(terms):
+        return np.zeros(len(data), np.intp)
+    hazards = family.given(terms).hazard_at(oldest_age(data), [np.median(values) for values in points])
+    order = np.argsort(hazards)
+    middles = (np.cumsum(data.count[order]) - data.count[order] / 2) / data.units
+    return (middles * _BANDS).astype(np.intp)[order.argsort()]
+
+
+def _through_grid(
+    grid: Grid,
+    watches: list[Watch],
+    family: Family,
+    terms: Array,
+    points: Theta,
+    layout: _Layout,
+    rng: np.random.Generator,
+) -> Record:
+    """`terms` is by term, point and group."""
+    ends, size = np.r_[grid.ages, np.inf], len(points[0])
+    hazards: Array = np.empty((size, len(ends), len(watches)))
+    for group in range(len(watches)):
+        hazards[:, :-1, group] = family.given(terms[:, :, group, None]).hazard_at(grid.ages, points)
+        hazards[:, -1:, group] = family.total_hazard(points)
+    found = [grid.failures(watch, hazards[..., group], rng) for group, watch in enumerate(watches)]
+    # A slot is a cell of a group. They are in order of cell, and then of group.
+    counts, hazards = np.stack(found, axis=-1).reshape(size, -1), hazards.reshape(size, -1)
+    recorded = np.stack([watch.recorded for watch in watches], axis=-1).ravel()
+    slots = layout.groups_at_ranks(counts)
+    cells, groups = np.divmod(slots, len(watches))
+    before, after = (np.take_along_axis(hazards, slots + ahead, 1) for ahead in (0, len(watches)))
+    within = before - np.log1p(np.expm1(before - after) * rng.random(slots.shape))
+    timed = np.exp(family.given(np.take_along_axis(terms, groups[None], 2)).log_time_at(within, points))
+    timed = np.fmin(np.fmax(timed, ends[cells]), ends[cells + 1])
+    ages = np.sort(np.where(np.isnan(recorded[slots]), timed, recorded[slots]), axis=1)
+    counted_at = np.where(np.isnan(recorded), ends[1:].repeat(len(watches)), recorded)
+    return Record(layout.filled(ages, counts), layout.by_period(counted_at, counts))

@@ -100,3 +100,66 @@ def test_a_record_with_no_failure_has_only_counts():
     observed, replicas, *_ = replicated([], lc.TypeI(40, 0.6))
     assert observed.failure_age.size == replicas.failure_age.size == 0
     assert_binomial_total(replicas, 40, LIFE.cdf(0.6))
+
+
+def under(model, data, values, scheme=None):
+    rows = observe(data, scheme).data
+    family = model.bind(rows)
+    theta = [np.full(POINTS, family.stored(name, values[name])) for name in family.parameters]
+    return replicate(rows, scheme, family, theta, np.random.default_rng(1))
+
+
+def test_each_stress_keeps_its_own_life_and_its_own_stopping_time():
+    covariates = {"volts": [1, 2, 2]}
+    data = lc.LifeData.from_times([1.5, 0.4, 0.7], [0, 1, 0], count=[200, 1, 99], covariates=covariates)
+    model = lc.Regression("weibull", {"volts": "power"}, {"volts": 1})
+    _, replicas, _, ends = under(model, data, {"shape": 3, "scale": 1.7, "volts": -1})
+    assert_binomial_total(replicas, [200, 100], LIFE.cdf([1.5, 2 * 0.7]))
+    late = 200 * (LIFE.cdf(1.5) - LIFE.cdf(0.75))
+    assert replicas.failures[:, ends > 0.8].sum(axis=1).mean() == pytest.approx(late, rel=0.01)
+
+
+def test_units_that_each_have_their_own_condition_fail_as_their_mixture_does():
+    load = np.linspace(-1, 1, 400)
+    data = lc.LifeData.from_times(np.linspace(0.5, 3, 400), covariates={"load": load})
+    model = lc.Regression("weibull", {"load": "linear"}, {"load": 0})
+    _, replicas, shares, ends = under(model, data, {"shape": 3, "scale": 1.7, "load": 0.8})
+    mixture = LIFE.cdf(ends[:, None] * np.exp(-0.8 * load)).sum(axis=1)
+    assert replicas.failures.mean(axis=0).cumsum() == pytest.approx(mixture, abs=1)
+    middle = np.median(replicas.failure_age[:, 50])
+    assert LIFE.cdf(middle * np.exp(-0.8 * load)).mean() == pytest.approx(shares[50], abs=0.01)
+
+
+@pytest.mark.parametrize("scheme", [None, lc.Complete(40)])
+def test_only_the_defective_units_ever_fail(scheme):
+    times = np.linspace(1, 2, 40)
+    data, truth = (
+        times if scheme else lc.LifeData.from_times(times),
+        {"shape": 3, "scale": 1.7, "fraction": 0.3},
+    )
+    _, replicas, *_ = under(lc.Defective("weibull"), data, truth, scheme)
+    assert_binomial_total(replicas, 40, np.array(0.3))
+    assert np.isfinite(replicas.failure_age).all()
+
+
+@pytest.mark.parametrize("scheme", SCHEMES, ids=repr)
+def test_every_scheme_replicates_the_larger_models(scheme):
+    truth = {"shape": 3, "scale": 1.7}
+    record = lc.simulate(scheme, family="weibull", parameters=truth, seed=3)
+    for model, more in (
+        (lc.Defective("weibull"), {"fraction": 0.5}),
+        (lc.Threshold("weibull"), {"threshold": 0.2}),
+    ):
+        observed, replicas, *_ = under(model, record, truth | more, scheme)
+        assert replicas.failure_age.shape == (POINTS, len(observed.failure_age))
+        assert np.isfinite(replicas.failure_age).all()
+        assert (np.diff(replicas.failure_age) >= 0).all()
+        assert replicas.failures.sum(axis=1).max() <= scheme.units
+
+
+def test_modes_fail_at_the_sum_of_their_rates():
+    data = lc.LifeData.from_times([0.5, 0.9, 1.2], [1, 1, 0], count=[1, 1, 98], mode=["a", "b", None])
+    truth = {"a.shape": 3, "a.scale": 1.7, "b.shape": 1, "b.scale": 4}
+    _, replicas, *_ = under(lc.CompetingRisks("weibull"), data, truth)
+    assert_binomial_total(replicas, 100, 1 - LIFE.sf(1.2) * np.exp(-1.2 / 4))
+    assert replicas.failure_age.max() <= 1.2

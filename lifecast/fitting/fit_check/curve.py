@@ -11,11 +11,12 @@ import numpy as np
 from scipy import special
 
 from lifecast.fitting.fit_check.residuals import Rates, Residuals
-from lifecast.fitting.fit_check.verdict import Deviance, strongest
+from lifecast.fitting.fit_check.verdict import FALSE_ALARMS, REMARK, Deviance, strongest
 from lifecast.numerics.backend import Array
 
 _FEWEST_FOR_CELLS = 6
-_COARSE, _FINEST = 4, 12
+_QUARTERS, _FINEST = np.array([0.25, 0.5, 0.75]), 12
+_GROSS = 1.5  # the ratio of failures seen to those expected, or its inverse
 
 
 class Stray(NamedTuple):
@@ -27,20 +28,42 @@ class Stray(NamedTuple):
     observed: float
     expected: float
 
+    @property
+    def is_clear(self) -> bool:
+        return self.deviance.p_value < FALSE_ALARMS["curve"]
 
-def worst_stray(residuals: Residuals) -> Stray | None:
-    """None if there are too few failures to test."""
+    def is_slight(self, failures: float) -> bool:
+        """A misfit that is small over all may still be gross where it is, as a few early failures are."""
+        return self.deviance.is_slight(failures) and 1 / _GROSS < self.observed / self.expected < _GROSS
+
+
+class Curve(NamedTuple):
+    stray: Stray | None
+    """None unless it is worth a remark."""
+    hump: float
+    """By how many standard errors the middle half of life outdoes its ends in failures, against the fit."""
+
+
+def look_at_curve(residuals: Residuals, tries: int) -> Curve:
+    """`tries` is how many such looks share the false alarms allowed."""
     failures = residuals.failures
-    if failures < 2 or not residuals.time_on_test[1][-1] > 0:
-        return None
-    strays = [_longest_wait(residuals)]
-    if failures >= _FEWEST_FOR_CELLS:
-        strays.append(_among_cells(residuals, np.arange(1, _COARSE) / _COARSE))
-    if (cells := min(int(math.sqrt(failures)) + 1, _FINEST)) > _COARSE:
+    if not residuals.time_on_test[1][-1] > 0:
+        return Curve(None, 0.0)
+    wait, layouts = _longest_wait(residuals), [_QUARTERS] * (failures >= _FEWEST_FOR_CELLS)
+    if (count := min(int(math.sqrt(failures)) + 1, _FINEST)) > len(_QUARTERS) + 1:
         # These are narrower at both ends, where families differ most.
-        strays.append(_among_cells(residuals, np.sin(np.pi / 2 * np.arange(1, cells) / cells) ** 2))
-    worst = strays[strongest([stray.deviance for stray in strays])]
-    return worst._replace(deviance=worst.deviance._replace(tries=len(strays)))
+        layouts.append(np.sin(np.pi / 2 * np.arange(1, count) / count) ** 2)
+    cuts = [cuts_at(residuals, shares) for shares in layouts]
+    rates = [residuals.rates(each) for each in cuts]
+    # The fit has matched the overall rate already, which leaves one degree of freedom for each cut.
+    tests = [*(Deviance(2 * each.gain, len(each.observed) - 1) for each in rates), wait.deviance]
+    worst, hump = strongest(tests), _hump(rates[0]) if rates else 0.0
+    deviance = tests[worst].among(len(tests) * tries)
+    if deviance.p_value >= REMARK:
+        return Curve(None, hump)
+    if worst == len(rates):
+        return Curve(wait._replace(deviance=deviance), hump)
+    return Curve(_worst_run(deviance, cuts[worst], rates[worst]), hump)
 
 
 def cuts_at(residuals: Residuals, shares: Array) -> Array:
@@ -50,33 +73,25 @@ def cuts_at(residuals: Residuals, shares: Array) -> Array:
     if unseen.any():
         starts, ends = np.sort(residuals.alive[unseen]), np.sort(residuals.dead[unseen])
         hidden = np.searchsorted(starts, cuts) > np.searchsorted(ends, cuts, "right")
-        looks = np.unique(np.concatenate([residuals.alive, ends]))
+        looks = np.unique(np.concatenate([starts, ends, [residuals.alive.max()]]))
         cuts = np.where(hidden, looks[np.searchsorted((looks[1:] + looks[:-1]) / 2, cuts)], cuts)
     return np.unique(cuts[(cuts > residuals.entered.min()) & (cuts <= residuals.alive.max())])
 
 
-def _among_cells(residuals: Residuals, shares: Array) -> Stray:
-    cuts = cuts_at(residuals, shares)
-    rates = residuals.rates(cuts)
-    first, last = _worst_run(rates)
-    edges = np.concatenate([[0], cuts, [np.inf]])
-    # The fit has matched the overall rate already, which leaves one degree of freedom for each cut.
-    return Stray(
-        Deviance(2 * rates.gain, len(cuts)),
-        edges[first],
-        edges[last],
-        rates.observed[first:last].sum(),
-        rates.expected[first:last].sum(),
-    )
+def _hump(rates: Rates) -> float:
+    middle, total = rates.expected[1:-1].sum(), rates.expected.sum()
+    excess = rates.observed[1:-1].sum() - middle * rates.observed.sum() / total
+    return float(excess / np.sqrt(middle * (1 - middle / total))) if middle else 0.0
 
 
-def _worst_run(rates: Rates) -> tuple[int, int]:
-    """The slice of neighbouring cells whose count of failures is the least likely."""
+def _worst_run(deviance: Deviance, cuts: Array, rates: Rates) -> Stray:
+    """The neighbouring cells whose count of failures is the least likely."""
     totals = np.zeros((2, len(rates.observed) + 1))
     totals[:, 1:] = np.cumsum([rates.observed, rates.expected], axis=1)
     observed, expected = (totals[:, None] - totals[:, :, None]).clip(1e-12)
-    first, last = divmod(int(special.kl_div(observed, expected).argmax()), totals.shape[1])
-    return first, last
+    run = np.unravel_index(special.kl_div(observed, expected).argmax(), observed.shape)
+    edges = np.concatenate([[0], cuts, [np.inf]])
+    return Stray(deviance, edges[run[0]], edges[run[1]], observed[run], expected[run])
 
 
 def _longest_wait(residuals: Residuals) -> Stray:

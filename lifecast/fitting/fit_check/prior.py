@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from lifecast.errors import Option
-from lifecast.fitting.fit_check.best_fit import BestFit, bounds_of
-from lifecast.fitting.fit_check.peaks import Peak, climb
+from lifecast.fitting.fit_check.best_fit import BestFit, Start
+from lifecast.fitting.fit_check.peaks import climb
 from lifecast.fitting.fit_check.verdict import (
     FALSE_ALARMS,
+    REMARK,
     Deviance,
     Finding,
     note,
@@ -21,11 +22,14 @@ from lifecast.fitting.fit_check.verdict import (
     roughly,
     warning,
 )
+from lifecast.models.likelihood import log_likelihood
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.models.prior_density import log_prior, resolve_prior
 from lifecast.numerics.backend import NUMPY, Array
 
 _OTHER_UNITS = math.log(10)
+_UNMOVED = 0.5  # the log-likelihood lost in one standard error
+_GENTLE = 2.5  # a slope of the log prior. A uniform one's is 1, however far its limit lies from the data
 
 
 class _Claim(NamedTuple):
@@ -38,7 +42,10 @@ class _Claim(NamedTuple):
 
 def stated_names(log_posterior: LogPosterior) -> list[str]:
     """The parameters with a known value, or a proper prior that is not the family's default."""
-    prior, default = log_posterior.prior, resolve_prior(None, log_posterior.family)
+    prior = log_posterior.prior
+    if not prior.is_stated:
+        return []
+    default = resolve_prior(None, log_posterior.family)
     return [
         name
         for name, kernel in prior.kernels.items()
@@ -50,20 +57,17 @@ def stated_names(log_posterior: LogPosterior) -> list[str]:
     ]
 
 
-def prior_findings(log_posterior: LogPosterior, own: BestFit, start: Array, spread: Array) -> list[Finding]:
-    """`start` and `spread` place the posterior roughly, for every parameter."""
-    stated = stated_names(log_posterior)
-    if not stated:
-        return []
-    names = log_posterior.family.parameters
-    met = _posterior_mode(log_posterior, start, spread)
+def prior_findings(log_posterior: LogPosterior, own: BestFit, near: Start) -> list[Finding]:
+    """`near` places the posterior roughly."""
+    stated, names = stated_names(log_posterior), own.family.parameters
+    met = _posterior_mode(log_posterior, near)
     prior_loss, claims = _prior_loss(
-        log_posterior, met, [name for name in stated if name in log_posterior.free]
+        log_posterior, own, met, [name for name in stated if name in log_posterior.free]
     )
     claims += [_Claim(name, value, 0.0) for name, value in log_posterior.known_theta.items()]
-    data_loss = own.peak.height - float(own.likelihood.log_density(*met))
-    deviance = Deviance(2 * (data_loss + prior_loss), len(stated))
-    if deviance.p_value >= FALSE_ALARMS["prior"]:
+    data_loss = own.peak.height - float(log_likelihood(own.family, own.sample.rows, list(met)))
+    deviance, failures = Deviance(2 * (data_loss + prior_loss), len(stated)), own.sample.failures
+    if deviance.p_value >= REMARK:
         return []
 
     def distance(claim: _Claim) -> float:
@@ -71,27 +75,30 @@ def prior_findings(log_posterior: LogPosterior, own: BestFit, start: Array, spre
         return abs(own.peak.point[index] - claim.centre) / math.hypot(own.peak.spread[index], claim.spread)
 
     claim = max(claims, key=distance)
-    index, known = names.index(claim.name), claim.name in log_posterior.prior.known
-    found, stated_value = own.peak.point[index], roughly(np.exp(claim.centre))
-    subject = (
-        f"The known {claim.name} of {stated_value}"
-        if known
-        else f"The prior, with {claim.name} near {stated_value},"
-    )
-    if own.residuals.failures and own.peak.spread[index] < 1.5:
-        verdict = f"alone they put it near {roughly(np.exp(found), 2)}"
+    value = roughly(own.family.reported(claim.name, claim.centre))
+    if claim.name in log_posterior.prior.known:
+        subject = f"The known {claim.name} of {value}"
     else:
-        verdict = f"they call for a {'larger' if found > claim.centre else 'smaller'} one"
-    if not own.residuals.failures:
-        verdict = "far too many units have lasted with no failure"
-    evidence = f"{verdict} ({p_words(deviance.p_value)})"
-    if deviance.is_slight(own.residuals.failures) and Deviance(2 * prior_loss, len(stated)).p_value > 0.01:
-        return [note(f"{subject} is slightly out for these data: {evidence}. That is too little to matter.")]
-    units = claim.name.endswith("scale") and abs(found - claim.centre) > _OTHER_UNITS
+        subject = f"The prior, with {claim.name} {'near' if claim.spread else 'at most'} {value},"
+    evidence = f"{_what_data_say(own, claim)} ({p_words(deviance.p_value)})"
+    is_clear = deviance.p_value < FALSE_ALARMS["prior"]
+    if deviance.is_slight(failures) and Deviance(2 * prior_loss, len(stated)).p_value > 0.01:
+        slight = note(f"{subject} is slightly out for these data: {evidence}. That is too little to matter.")
+        return [slight] * is_clear
+    index = names.index(claim.name)
+    apart = abs(own.peak.point[index] - claim.centre)
+    if data_loss < _UNMOVED and prior_loss < _GENTLE * apart / own.sample.units(own.family)[index]:
+        vague = note(
+            f"{subject} is far from the data: {evidence}. But it is too vague to move the answer much."
+        )
+        return [vague] * is_clear
+    if not is_clear:
+        return [note(f"{subject} sits badly with the data: {evidence}. Chance could do that, but check it.")]
     return [
         warning(
             f"{subject} contradicts the data: {evidence}. ",
-            "Check that it is in the same units as the ages. " * bool(units),
+            "Check that it is in the same units as the ages. "
+            * bool(claim.name.endswith("scale") and apart > _OTHER_UNITS),
             "Correct ",
             Option("prior"),
             ", give it a wider range, or leave it out.",
@@ -99,31 +106,52 @@ def prior_findings(log_posterior: LogPosterior, own: BestFit, start: Array, spre
     ]
 
 
-def _posterior_mode(log_posterior: LogPosterior, start: Array, spread: Array) -> Array:
+def _what_data_say(own: BestFit, claim: _Claim) -> str:
+    index = own.family.parameters.index(claim.name)
+    found, unit = own.peak.point[index], own.sample.units(own.family)[index]
+    if not own.sample.failures:
+        return "too many units have lasted with no failure"
+    if own.peak.spread[index] < 1.5 * unit:
+        return f"alone they put it near {roughly(own.family.reported(claim.name, found), 2)}"
+    return f"they call for a {'larger' if found > claim.centre else 'smaller'} one"
+
+
+def _bounds(log_posterior: LogPosterior) -> Array:
+    return np.array(list(log_posterior.upper_bounds.values()))
+
+
+def _posterior_mode(log_posterior: LogPosterior, near: Start) -> Array:
     free = [name in log_posterior.free for name in log_posterior.family.parameters]
     if not any(free):
-        return start
-    peak = climb(lambda x: log_posterior.log_density(*x), start[free], spread[free], bounds_of(log_posterior))
+        return near.point
+    point, spread, bounds = (values[free] for values in (*near, _bounds(log_posterior)))
+    peak = climb(lambda x: log_posterior.log_density(*x), point, spread, bounds)
     return np.array(log_posterior.complete(*peak.point))
 
 
-def _prior_loss(log_posterior: LogPosterior, met: Array, names: list[str]) -> tuple[float, list[_Claim]]:
+def _prior_loss(
+    log_posterior: LogPosterior, own: BestFit, met: Array, names: list[str]
+) -> tuple[float, list[_Claim]]:
     """How far the prior has fallen from its peak at `met`, along these parameters."""
-    prior = log_posterior.prior
-    parameters = log_posterior.family.parameters
+    prior, family = log_posterior.prior, log_posterior.family
+    tops = {
+        name: float(family.stored(name, min(prior.kernels[name].upper, family.ceilings.get(name, math.inf))))
+        for name in names
+    }
     # A mere upper bound has no peak, and costs the prior nothing.
-    bounds = [name for name in names if prior.marginals[name](np.zeros(1)) is None]
-    claims = [_Claim(name, math.log(prior.kernels[name].upper), 0.0) for name in bounds]
-    moved = [parameters.index(name) for name in names if name not in bounds]
-    if not moved:
+    bounded = [name for name in names if prior.marginals[name](np.zeros(1)) is None]
+    claims = [_Claim(name, tops[name], 0.0) for name in bounded]
+    shaped = [name for name in names if name not in bounded]
+    if not shaped:
         return 0.0, claims
+    moved = [family.parameters.index(name) for name in shaped]
 
     def density(points: Array) -> Array:
         theta = np.repeat(met[:, None], points.shape[1], axis=1)
         theta[moved] = points
         return np.fmax(log_prior(NUMPY, prior.constants, list(theta)), -np.inf)
 
-    upper_bounds = np.log([prior.kernels[parameters[index]].upper for index in moved])
-    peak: Peak = climb(density, met[moved], np.full(len(moved), 0.3), upper_bounds)
-    claims += [_Claim(parameters[i], *at) for i, *at in zip(moved, peak.point, peak.spread, strict=True)]
+    units = own.sample.units(family)[moved]
+    peak = climb(density, met[moved], 0.3 * units, np.array([tops[x] for x in shaped]))
+    claims += map(_Claim, shaped, peak.point, peak.spread)
     return max(peak.height - float(density(met[moved, None])[0]), 0.0), claims

@@ -43,13 +43,13 @@ class Residuals:
     """The cumulative hazard at entry, when last known to work, and when known to have failed, or inf."""
 
     @classmethod
-    def of(cls, data: LifeData, family: Family, theta: Theta) -> "Residuals":
+    def of(cls, data: LifeData, family: Family, terms: Array, theta: Theta) -> "Residuals":
         rows = np.flatnonzero(data.count)
         lower, upper = (ages[rows] for ages in _unrounded(data))
         ages = np.array([data.entry[rows], np.maximum(lower, data.entry[rows]), upper])
         failed = np.isfinite(upper)
         ages[2, ~failed] = 0
-        hazards = np.fmin(family.hazard_at(ages, theta), _HIGHEST)
+        hazards = np.fmin(family.given(terms[:, rows]).hazard_at(ages, theta), _HIGHEST)
         entered, alive, dead = np.maximum.accumulate(hazards)
         return cls(rows, data.count[rows].astype(float), entered, alive, np.where(failed, dead, np.inf))
 
@@ -160,10 +160,11 @@ def _unrounded(data: LifeData) -> tuple[Array, Array]:
     That is half way to the nearest other failure. Ages counted in whole periods start from 0.
     """
     seen = row_kinds(data)[0]
+    ordered = np.sort(data.lower[seen])
+    if data.count[seen].sum() == len(ordered) and (ordered[1:] > ordered[:-1]).all():
+        return data.lower, data.upper
     ages, which = np.unique(data.lower[seen], return_inverse=True)
     tied = np.bincount(which, data.count[seen], len(ages)) > 1
-    if not tied.any():
-        return data.lower, data.upper
     steps = np.diff(ages, prepend=0 if ages[0] else -np.inf, append=np.inf)
     reach = np.where(tied, np.minimum(steps[:-1], steps[1:]) / 2, 0)
     reach[np.isinf(reach)] = 0

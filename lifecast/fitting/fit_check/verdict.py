@@ -10,8 +10,10 @@ from lifecast.support.summary import figure
 
 ODDS = 20.0
 """How many times as probable another family must be. Under a true model, up to 1 fit in 100 finds one."""
-FALSE_ALARMS = {"curve": 0.004, "prior": 0.002, "columns": 0.004, "levels": 0.002, "extensions": 0.001}
+FALSE_ALARMS = {"curve": 0.003, "prior": 0.002, "columns": 0.002, "levels": 0.002, "extensions": 0.001}
 """The p-value below which each kind of test warns. With `ODDS`, they must keep to 1 true model in 50."""
+REMARK = 0.02
+"""The p-value below which a doubt about the curve, the prior or a column earns a note."""
 _SLIGHT = 0.1  # a failure rate that is wrong by this share, as a root mean square, changes no decision
 
 
@@ -44,11 +46,11 @@ class Finding(NamedTuple):
 
 
 def warning(*parts: Part) -> Finding:
-    return Finding(Message(*parts), True)
+    return Finding(Message(*filter(None, parts)), True)
 
 
 def note(*parts: Part) -> Finding:
-    return Finding(Message(*parts), False)
+    return Finding(Message(*filter(None, parts)), False)
 
 
 class Deviance(NamedTuple):
@@ -64,6 +66,9 @@ class Deviance(NamedTuple):
         if self.freedom < 1 or not self.value > 0:
             return 1.0
         return min(self.tries * float(special.chdtrc(self.freedom, self.value)), 1.0)
+
+    def among(self, tries: int) -> "Deviance":
+        return self._replace(tries=self.tries * tries)
 
     def is_slight(self, failures: float) -> bool:
         """Beyond chance, the deviance per failure is about the mean square error of the log failure rate."""
@@ -81,6 +86,10 @@ def p_words(p_value: float) -> str:
 
 def count_words(expected: float) -> str:
     return figure(expected, 2)
+
+
+def failure_words(expected: float) -> str:
+    return f"{count_words(expected)} failure{'s' * (count_words(expected) != '1')}"
 
 
 def roughly(value: float, digits: int = 3) -> str:
