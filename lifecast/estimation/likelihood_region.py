@@ -48,8 +48,12 @@ class LikelihoodRegion:
         slopes = self._gradient(lambda points: self._apply(function, points), self._maximum.theta)
         return float(np.linalg.norm(slopes @ basis))
 
-    def limit(self, function: Function, z: float) -> float:
-        """The upper limit if z is positive, and otherwise the lower. It may be infinite."""
+    def limits(self, function: Function, z: Array) -> Array:
+        """An upper limit for each positive z, and a lower for each negative. They may be infinite."""
+        with ignore_float_errors():
+            return np.array([self._limit(function, each) for each in z.tolist()])
+
+    def _limit(self, function: Function, z: float) -> float:
         sign, start = math.copysign(1, z), self._maximum.theta
         if not (len(start) and z):
             return self.estimate(function)

@@ -1,9 +1,10 @@
 """Maximum-likelihood estimates, with confidence intervals."""
 
 import math
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -14,16 +15,16 @@ from lifecast.data.life_data import LifeData
 from lifecast.data.observation import Observation
 from lifecast.data.schemes.base import Scheme
 from lifecast.data.schemes.observe import observe, scheme_of
-from lifecast.errors import InputError
+from lifecast.errors import InputError, LifecastWarning
 from lifecast.estimation.information import ExpectedInformation, Point
 from lifecast.estimation.likelihood_region import LikelihoodRegion
 from lifecast.inference.max_likelihood import Maximum, find_maximum
 from lifecast.inference.reference import reference_posterior
-from lifecast.models.families.base import Family
+from lifecast.models.families.base import Model
 from lifecast.models.families.catalogue import find_family
 from lifecast.models.parameters import stated_values
 from lifecast.models.propriety import ImproperPosteriorError
-from lifecast.numerics.backend import Array, ignore_float_errors
+from lifecast.numerics.backend import Array, as_points, ignore_float_errors
 from lifecast.numerics.inverse_cdf import Quantiles
 from lifecast.prediction.conditional.quantities import Quantity
 from lifecast.prediction.targets.base import Target
@@ -37,7 +38,6 @@ _INTERVALS = {
     "expected": "expected-information",
 }
 _STEP = 3e-4  # of a standard error, for the derivatives in the expected information
-_LARGEST_LOG = 700.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,7 +70,7 @@ def fit_mle(
     data: ArrayLike | LifeData,
     scheme: Scheme | None = None,
     *,
-    family: str | Family = "pareto",
+    family: str | Model = "pareto",
     known: Mapping[str, float] | None = None,
     level: float = 0.95,
     interval: Literal["likelihood", "observed", "expected"] = "likelihood",
@@ -99,118 +99,124 @@ def fit_mle(
     >>> fit.parameters["estimate"].round(4).tolist()
     [3.2522, 7.9553]
     """
-    described, level = find_family(family), validation.level(level)
+    model, level = find_family(family), validation.level(level)
     validation.choice(interval, _INTERVALS, "interval")
     if interval == "expected" and isinstance(data, LifeData):
         raise InputError(
             'interval="expected" needs a scheme, and LifeData has none.', 'Pass interval="observed".'
         )
-    shares = {"lower": (1 - level) / 2, "upper": (1 + level) / 2}
-    if bound is not None:
-        shares[f"{bound}_bound"] = (
-            level if validation.choice(bound, shares, "bound") == "upper" else 1 - level
-        )
-    observation = observe(data, scheme)
-    found = described.bind(observation.data)
-    known, quantities = stated_values(known or {}, found, "known"), _quantities(predict, observation, found)
+    observation, shares = observe(data, scheme), _shares_below(level, bound)
+    found = model.bind(observation.data)
+    known, targets = stated_values(known or {}, found, "known"), _targets(predict, observation)
+    quantities = {repr(target): target.of(found) for target in targets}
     maximum = find_maximum(observation.data, found, known)
-    free = maximum.log_posterior.free
-    is_regular = not maximum.log_posterior.has_free_threshold
+    log_posterior, basis = maximum.log_posterior, maximum.basis
+    free, is_regular = log_posterior.free, not log_posterior.has_free_threshold
     regular = [name for name in free if is_regular or name != "scale"]
-    basis = maximum.basis
     if interval == "expected" and regular and (test := scheme_of(observation, scheme)):
         basis = _expected_basis(maximum, test, len(regular))
-    plan = _Plan(maximum, basis, special.ndtri(list(shares.values())), interval == "likelihood")
+    below = np.array(list(shares.values()))
+    confidence = _Confidence(maximum, basis, special.ndtri(below), by_ratio=interval == "likelihood")
 
     rows = {name: [value, 0.0, *[value] * len(shares)] for name, value in known.items()}
-    rows |= {name: _parameter_row(plan, name) for name in regular}
-    notes = [*observation.notes, *filter(None, [found.caveat])]
+    rows |= {name: confidence.on_parameter(name) for name in regular}
     if not is_regular:
-        rows["scale"] = _threshold_row(maximum, np.array(list(shares.values())), level)
-        notes.append("The scale is not a regular parameter, so its se and limits come from its pivot.")
-        plan = plan._replace(by_ratio=True)
-        notes += ["The targets' limits are by the likelihood ratio, which is rough here."] * bool(quantities)
-    columns = ["estimate", "se", *shares]
-    table = pd.DataFrame(
-        [rows[name] for name in found.parameters], pd.Index(found.parameters, name="parameter"), columns
-    )
-    predictions = pd.DataFrame(
-        [_quantity_row(plan, quantity) for quantity in quantities.values()],
-        pd.Index(list(quantities), name="target"),
-        columns,
-        float,
-    )
+        rows["scale"] = _threshold_row(maximum, below, level)
+    table = _table({name: rows[name] for name in found.parameters}, "parameter", shares)
+    predictions = _table({k: confidence.on_quantity(x) for k, x in quantities.items()}, "target", shares)
+    notes = _notes(observation, maximum, targets, is_wald=interval != "likelihood")
     facts = {"Data": str(observation.data), "Model": f"{found.name}; log-likelihood {maximum.height:.6g}"}
     title = f"Maximum likelihood, with {100 * level:g}% {_INTERVALS[interval]} limits"
-    shown = pd.concat([table, predictions]) if quantities else table
-    printed = summary.Summary(facts, title, shown, summary.labelled([], notes))
-    return MLE(table, maximum.height, 2 * len(free) - 2 * maximum.height, tuple(notes), printed, predictions)
+    shown = pd.concat([table, predictions]) if targets else table
+    printed = summary.Summary(facts, title, shown, summary.labelled(observation.data.warnings, notes))
+    for message in observation.data.warnings:
+        warnings.warn(message, LifecastWarning, stacklevel=2)
+    return MLE(table, maximum.height, 2 * len(free) - 2 * maximum.height, notes, printed, predictions)
 
 
-class _Plan(NamedTuple):
-    """How the limits are to be found."""
-
-    maximum: Maximum
-    basis: Array
-    """Times its own transpose, the covariance of the free parameters."""
-    z: Array
-    """For each limit, how many standard errors it lies above the estimate."""
-    by_ratio: bool
+def _shares_below(level: float, bound: str | None) -> dict[str, float]:
+    """For each column of limits, the confidence that the truth lies below it."""
+    shares = {"lower": (1 - level) / 2, "upper": (1 + level) / 2}
+    if bound is None:
+        return shares
+    side = validation.choice(bound, shares, "bound")
+    return shares | {f"{side}_bound": level if side == "upper" else 1 - level}
 
 
-def _quantities(predict: Any, observation: Observation, family: Family) -> dict[str, Quantity]:
-    quantities = {}
+def _targets(predict: Any, observation: Observation) -> list[PopulationTarget]:
+    targets = []
     for target in () if predict is None else chosen_targets(predict, observation):
         if not isinstance(target, PopulationTarget):
             raise InputError(
                 f"{target} depends on chance as well as on the parameters, so it has no confidence limits.",
-                "Ask for LifeQuantile, Reliability or MeanLife, or pass it to fit_and_predict.",
+                "Ask for LifeQuantile, Reliability, MeanLife or LifeRatio, or pass it to fit_and_predict.",
             )
-        quantities[repr(target)] = target.of(family)
-    return quantities
+        targets.append(target)
+    return targets
 
 
-def _parameter_row(plan: _Plan, name: str) -> list[float]:
-    maximum, index = plan.maximum, plan.maximum.log_posterior.free.index(name)
-    centre, error = maximum.theta[index], np.linalg.norm(plan.basis[index])
-    ends = [_ratio_limit(maximum, index, z) for z in plan.z] if plan.by_ratio else centre + plan.z * error
-    with ignore_float_errors():
-        estimate, *limits = np.exp([centre, *ends])
-    return [estimate, estimate * error, *limits]
+def _table(rows: Mapping[str, list[float]], name: str, limits: Iterable[str]) -> pd.DataFrame:
+    index = pd.Index(list(rows), name=name)
+    return pd.DataFrame(list(rows.values()), index, ["estimate", "se", *limits], float)
 
 
-def _quantity_row(plan: _Plan, quantity: Quantity) -> list[float]:
-    """Wald's limits are on the quantity's position. It has no standard error where that is infinite."""
-    region = LikelihoodRegion(plan.maximum)
-    with ignore_float_errors():
-        centre, error = (
-            region.estimate(quantity.position),
-            region.standard_error(quantity.position, plan.basis),
+def _notes(
+    observation: Observation, maximum: Maximum, targets: Sequence[Target], is_wald: bool
+) -> tuple[str, ...]:
+    log_posterior, family = maximum.log_posterior, maximum.log_posterior.family
+    notes = [
+        *observation.notes,
+        family.caveat,
+        *family.notes(as_points(log_posterior.complete(*maximum.theta)), log_posterior.free),
+        *(note for target in targets for stated in target.conditions for note in family.notes_at(stated)),
+    ]
+    if log_posterior.has_free_threshold:
+        notes.append("The scale is not a regular parameter, so its se and limits come from its pivot.")
+    held = [name for name, row in zip(log_posterior.free, maximum.basis, strict=True) if not row.any()]
+    if held and (targets or not log_posterior.has_free_threshold):
+        notes.append(
+            f"The {summary.in_words(held)} lies at the edge of its range, where the usual theory does not "
+            f"hold. Limits that depend on it are rough{', and by the likelihood ratio' * is_wald}."
         )
-        by_ratio = plan.by_ratio or not math.isfinite(error)
-        ends = [region.limit(quantity.position, z) for z in plan.z] if by_ratio else centre + plan.z * error
-        values = quantity.value_at(np.array([centre, *ends]))
+    return tuple(dict.fromkeys(filter(None, notes)))
+
+
+class _Confidence:
+    """Rows of an estimate, its standard error, and limits that lie `z` standard errors above it.
+
+    The `basis` times its own transpose is the covariance of the free parameters. Wald's limits need a finite
+    standard error that leaves out no parameter, and give way to the likelihood ratio's without one.
+    """
+
+    def __init__(self, maximum: Maximum, basis: Array, z: Array, by_ratio: bool) -> None:
+        self._maximum, self._basis, self._z, self._by_ratio = maximum, basis, z, by_ratio
+        self._region = LikelihoodRegion(maximum)
+
+    def on_parameter(self, name: str) -> list[float]:
+        log_posterior = self._maximum.log_posterior
+        family, index = log_posterior.family, log_posterior.free.index(name)
+        centre, error = self._maximum.theta[index], float(np.linalg.norm(self._basis[index]))
+        ends = centre + self._z * error
+        if self._by_ratio or not error:
+            # A slope has the user's unit, so it is in standard errors that a large one counts as infinite.
+            origin, unit = (centre, error) if name in family.slopes else (0.0, 1.0)
+            place = family.parameters.index(name)
+            ends = origin + unit * self._region.limits(lambda theta: (theta[place] - origin) / unit, self._z)
+        estimate, *limits = family.reported(
+            name, np.r_[centre, ends].clip(max=log_posterior.upper_bounds[name])
+        )
+        return [estimate, error * (1 if name in family.slopes else estimate) or math.nan, *limits]
+
+    @ignore_float_errors()
+    def on_quantity(self, quantity: Quantity) -> list[float]:
+        """Wald's limits are on the quantity's position."""
+        centre = self._region.estimate(quantity.position)
+        error = self._region.standard_error(quantity.position, self._basis)
+        is_wald = not self._by_ratio and math.isfinite(error) and self._basis.any(axis=1).all()
+        ends = centre + self._z * error if is_wald else self._region.limits(quantity.position, self._z)
+        values = quantity.value_at(np.r_[centre, ends])
         _, slopes = quantity.position_of(values)
         return [values[0], values[0] * error / slopes[0], *values[1:]]
-
-
-def _ratio_limit(maximum: Maximum, index: int, z: float) -> float:
-    """Where the profile log-likelihood has fallen by z^2 / 2, on the side of z's sign. It may never."""
-    from scipy.optimize import brentq
-
-    def excess(log_value: float) -> float:
-        return math.sqrt(2 * min(max(maximum.height - maximum.profile(index, log_value), 0), 1e6)) - abs(z)
-
-    inside, step = maximum.theta[index], z * float(np.linalg.norm(maximum.basis[index]))
-    if not z:
-        return float(inside)
-    precision = 1e-9 * abs(step)
-    while abs(inside) < _LARGEST_LOG:
-        outside = float(np.clip(inside + step, -_LARGEST_LOG, _LARGEST_LOG))
-        if excess(outside) > 0:
-            return float(brentq(excess, inside, outside, xtol=precision))
-        inside, step = outside, 2 * step
-    return math.copysign(math.inf, z)
 
 
 def _expected_basis(maximum: Maximum, scheme: Scheme, regular: int) -> Array:

@@ -1,0 +1,58 @@
+"""Likelihood-ratio limits on B10, reliability and mean life, against a profile by SciPy."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import optimize, special, stats
+
+import lifecast as lc
+from tests.examples import DOUBLY, MIXED
+from tests.scipy_families import scipy_log_likelihood
+
+SCALES = {
+    lc.LifeQuantile(0.1): lambda value, shape: value / (-math.log(0.9)) ** (1 / shape),
+    lc.Reliability(4, survived=2): lambda value, shape: (
+        ((2**shape - 4**shape) / math.log(value)) ** (1 / shape)
+    ),
+    lc.MeanLife(): lambda value, shape: value / special.gamma(1 + 1 / shape),
+}
+
+
+@pytest.mark.parametrize("target", SCALES, ids=repr)
+def test_at_each_limit_the_profile_has_fallen_by_half_a_chi_square_quantile(target):
+    fit = lc.fit_mle(MIXED, family="weibull", predict=target, level=0.9, bound="lower")
+
+    def root_of_fall(value):
+        def loss(shape):
+            return -scipy_log_likelihood(stats.weibull_min(shape, scale=SCALES[target](value, shape)), MIXED)
+
+        best = optimize.minimize_scalar(loss, bounds=(0.5, 3.5), options={"xatol": 1e-7}).fun
+        return math.sqrt(abs(2 * (fit.log_likelihood + best)))
+
+    row = fit.predictions.iloc[0].drop("se")
+    assert row["lower"] < row["lower_bound"] < row["estimate"] < row["upper"]
+    assert list(map(root_of_fall, row)) == pytest.approx(stats.norm.ppf([0.5, 0.95, 0.95, 0.9]), abs=1e-5)
+
+
+def test_walds_limits_are_on_the_logarithm_of_a_life_and_of_a_hazard():
+    # Theory: an exponential's log-scale has information equal to the number of failures.
+    targets = [lc.MeanLife(), lc.Reliability(10)]
+    table = lc.fit_mle(DOUBLY, family="exponential", predict=targets, interval="observed").predictions
+    means = DOUBLY.mean() * np.exp(stats.norm.ppf([0.5, 0.025, 0.975]) / 3)
+    assert table.drop(columns="se").to_numpy() == pytest.approx(np.array([means, np.exp(-10 / means)]))
+    assert table["se"].tolist() == pytest.approx([means[0] / 3, math.exp(-10 / means[0]) * 10 / means[0] / 3])
+
+
+def test_a_mean_has_no_upper_limit_where_a_plausible_shape_has_no_mean():
+    fit = lc.fit_mle([1.2, 1.5, 2, 4], family="pareto", known={"scale": 1}, predict=lc.MeanLife())
+    lowest, highest = fit.parameters.loc["shape", ["lower", "upper"]]
+    assert lowest < 1
+    assert fit.predictions[["lower", "upper"]].iloc[0].tolist() == pytest.approx(
+        [highest / (highest - 1), math.inf]
+    )
+
+
+def test_a_target_with_chance_in_it_is_refused():
+    with pytest.raises(lc.InputError, match="fit_and_predict"):
+        lc.fit_mle(MIXED, family="weibull", predict=lc.RemainingLife(3))
