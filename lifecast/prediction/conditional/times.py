@@ -12,6 +12,7 @@ from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import NUMPY, Array, Theta, ignore_float_errors
 from lifecast.prediction.conditional.base import Averaged, ConditionalTime, rough_tolerance
 from lifecast.prediction.conditional.closed_form import closed_form
+from lifecast.prediction.conditional.large_samples import swapped
 from lifecast.prediction.conditional.order_statistics import ExponentialOrder
 
 _BRIEF = 1e-5  # a wait shorter than this share of the age is lost in the difference of two hazards
@@ -54,11 +55,13 @@ class OrderStatistic(ConditionalTime):
         return np.array([cdf, survival, np.where(density < np.inf, density, 0)])
 
     def averaged(self, posterior: Posterior) -> Averaged:
-        if posterior.is_sampled or not (
-            curve := closed_form(self.log_posterior, self.order, self.start, self.end)
-        ):
-            return super().averaged(posterior)
-        return Averaged(curve, "closed form", partial(curve, tolerance=rough_tolerance))
+        direct = super().averaged(posterior)
+        if posterior.is_sampled:
+            return direct
+        if closed := closed_form(self.log_posterior, self.order, self.start, self.end):
+            return Averaged(closed, "closed form", partial(closed, tolerance=rough_tolerance))
+        curve = swapped(self.order, self._log_time, self.breakpoints(0.0), posterior, direct.curve)
+        return Averaged(curve, direct.route) if curve else direct
 
     def breakpoints(self, query: float) -> Array:
         ages = [age for age in (self.start, query) if age > 0 and self.family.starts_at_scale]
@@ -66,10 +69,14 @@ class OrderStatistic(ConditionalTime):
 
     def draw(self, theta: Theta, rng: np.random.Generator) -> Array:
         with ignore_float_errors():
-            hazard, before = self.order.draw(len(theta[0]), rng), self._hazard_at(self.start, theta)
-            if self.end < math.inf:
-                hazard = hazard_within_gap(hazard, self._hazard_at(self.end, theta) - before)
-            return np.exp(self.family.log_time_at(before + hazard, theta)).clip(*self.support)
+            return np.exp(self._log_time(self.order.draw(len(theta[0]), rng), theta)).clip(*self.support)
+
+    def _log_time(self, hazard: Array, theta: Theta) -> Array:
+        """When it comes, if it lies at this point of the order's own scale."""
+        before = self._hazard_at(self.start, theta)
+        if self.end < math.inf:
+            hazard = hazard_within_gap(hazard, self._hazard_at(self.end, theta) - before)
+        return self.family.log_time_at(before + hazard, theta)
 
     def _hazard_at(self, age: float, theta: Theta) -> Array | float:
         return self.family.cumulative_hazard(NUMPY, np.log(age), theta) if age > 0 else 0.0
