@@ -12,6 +12,7 @@ validation:
 nav:
   - index.md
   - predicting.md
+  - life.md
   - schemes.md
   - files.md
   - command.md
@@ -39,6 +40,7 @@ plugins:
               - "!^(distribution|quantity|counts_from_now|from_flag|place|conditional|subject|outcome|sentence)$"
               - "!^(span|exponential_order|window|request|fits|leading|observation|summary|columns|components)$"
               - "!^(precision|route|approximation_error|held|curve_at|quantiles_at|shortest|mean_up_to|limits)$"
+              - "!^(of|bound_sentence|when_infinite|left_unsaid)$"
               - "!^(search|testable|relative_errors)$"
             inherited_members: true
             show_bases: false

@@ -24,6 +24,7 @@ class Remarks(NamedTuple):
 def remarks_on(targets: Sequence[Target], answers: Sequence[Answer], observation: Observation) -> Remarks:
     warnings = [a.predictive.why_infinite(a.label) for a in answers if np.isinf(a.limits).any()]
     own = [target.remark(answer.predictive) for target, answer in zip(targets, answers, strict=True)]
+    own += [a.predictive.left_unsaid(a.label) for a in answers if np.isfinite(a.limits).all()]
     family = answers[0].predictive.components[0].conditional.log_posterior.family
     own += [note for target in targets for stated in target.conditions for note in family.notes_at(stated)]
     return Remarks(warnings, tuple(dict.fromkeys(filter(None, [*own, *_notes(answers, observation)]))))
@@ -63,7 +64,8 @@ def _extrapolation(answers: Sequence[Answer], oldest: float) -> str | None:
     if not far:
         return None
     others = f" So do {len(far) - 1} more." if len(far) > 2 else " So does one more." * (len(far) - 1)
+    reached = f" age {figure(ages[far[0]])}," if np.isfinite(ages[far[0]]) else ""
     return (
-        f"{far[0]} reaches age {figure(ages[far[0]])}, far past the oldest age observed, {figure(oldest)}."
+        f"{far[0]} reaches{reached} far past the oldest age observed, {figure(oldest)}."
         f"{others} That is extrapolation: it rests on the family's tail, which these data cannot test."
     )

@@ -16,20 +16,21 @@ def share_in_words(subject: str, limits: Limits, level: float) -> str:
     return _limits_in_words(subject, limits, level, percentages(limits[:3]))
 
 
-def bound_in_words(subject: str, bound: str, value: float, level: float) -> str:
-    """A one-sided bound, which is "lower" or "upper"."""
+def bound_in_words(subject: str, side: str, value: float, level: float, written: str = "") -> str:
+    """A one-sided bound, whose side is "lower" or "upper". A whole number holds more than the level."""
     if math.isinf(value):
-        if bound == "upper":
+        if side == "upper":
             return f"The data set no {100 * level:.12g}% upper bound on {subject}."
-        return f"There is {chance_of(level, at_least=True)} that {subject} is beyond any number."
-    side, digits = "at least" if bound == "lower" else "at most", _share_digits([value])
-    return f"There is {chance_of(level)} that {subject} is {side} {figure(value, max(digits, 4))}."
+        return f"There is {chance_of(level, at_least=True)} that {subject} is beyond any finite limit."
+    chance = chance_of(level, at_least=isinstance(value, int))
+    written = written or (f"{value:,}" if isinstance(value, int) else figure(value, 4))
+    return f"There is {chance} that {subject} is {'at least' if side == 'lower' else 'at most'} {written}."
 
 
 def _limits_in_words(subject: str, limits: Limits, level: float, written: Sequence[str]) -> str:
     (median, lower, upper), (middle, first, last) = limits[:3], written
     if math.isinf(lower):
-        return f"The data put {subject} beyond any number that can be computed."
+        return f"The data put {subject} beyond any finite limit."
     if lower == upper:
         return f"The data fix {subject} at {middle}."
     even = f", and an even chance that it is below {middle}" if math.isfinite(median) else ""

@@ -118,7 +118,7 @@ class CutMarginal:
         tolerance, demands = np.full((5, len(levels)), 1e30), np.array([1, 1, 1, np.inf, np.inf])
         for _ in range(4):
             sums, errors = tolerance * integrate(integrand, edges, demands).totals(len(levels))
-            needed = _tolerance(np.abs(sums[:3]), units)
+            needed = _tolerance(np.abs(sums[:3]), levels, units)
             if ((errors[:3] <= needed) | (tolerance[:3] <= 4 * needed)).all():
                 break
             tolerance[:3] = needed
@@ -255,9 +255,11 @@ class CutMarginal:
         return self._function(as_points(theta)).reshape(np.broadcast_shapes(fixed.shape, running.shape))
 
 
-def _tolerance(sums: Array, units: Array) -> Array:
+def _tolerance(sums: Array, levels: Array, units: Array) -> Array:
     """The error allowed in the mass below, the mass above and the density."""
     tail, density = sums[:2].min(axis=0), sums[2]
     allowed = _TOLERANCE * np.minimum(tail, np.maximum(density * units, 1e-3 * tail)) + _FLOOR
+    # Where the mass changes faster than a level's last digits, as beside a threshold, none can do better.
+    allowed = np.fmax(allowed, np.minimum(1e-13 * density * np.abs(levels).clip(1), 0.1 * tail))
     in_density = allowed * (1 + 30 * density / np.maximum(tail, _FLOOR))
     return np.vstack([np.where(sums[:2] > tail, _TOLERANCE * sums[:2], allowed), in_density])

@@ -20,12 +20,12 @@ class Population(ConditionalTime):
 
     @property
     def support(self) -> tuple[float, float]:
-        return 0.0, self.quantity.greatest
+        return self.log_posterior.earliest_failure if self.quantity.is_life else 0.0, self.quantity.greatest
 
     def support_under(self, posterior: Posterior) -> tuple[float, float]:
         """Known parameters, or a bound on the one that is free, narrow it."""
         with ignore_float_errors():
-            low, high = self.quantity.value_at(np.array(self._marginal(posterior).range))
+            low, high = self.quantity.value_at(np.array(self._marginal(posterior).range)).clip(*self.support)
         return float(low), float(high)
 
     @property

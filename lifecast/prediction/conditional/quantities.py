@@ -19,6 +19,8 @@ from lifecast.prediction.conditional.times import hazard_over
 
 class Quantity(ABC):
     greatest: ClassVar[float] = math.inf
+    is_life: ClassVar[bool] = True
+    """Whether it is an age, and so no less than the first at which a unit can fail."""
     when_infinite: ClassVar[str] = ""
     """What it means for it to be infinite, as a clause."""
 
@@ -42,14 +44,14 @@ class Quantity(ABC):
         return ()
 
     def age_reached(self, value: float) -> float:
-        return value
+        return value if self.is_life else max(self.ages, default=0.0)
 
 
 @dataclass(frozen=True)
 class Percentile(Quantity):
     family: Family
     fraction: float
-    when_infinite = "a smaller share of the units than that can ever fail"
+    when_infinite = "so many units never fail that this share is not reached"
 
     def position(self, theta: Theta) -> Array:
         return self.family.log_time_at(np.full(len(theta[0]), -math.log1p(-self.fraction)), theta)
@@ -58,7 +60,7 @@ class Percentile(Quantity):
 @dataclass(frozen=True)
 class Mean(Quantity):
     family: Family
-    when_infinite = "the tail of the lives is too heavy to have a mean, or some units never fail"
+    when_infinite = "the lives have no mean: their tail is too heavy, or some never end"
 
     def position(self, theta: Theta) -> Array:
         return log_mean_life(self.family, theta)
@@ -69,7 +71,7 @@ class SurvivingShare(Quantity):
     family: Family
     age: float
     survived: float
-    greatest = 1.0
+    greatest, is_life = 1.0, False
 
     def position(self, theta: Theta) -> Array:
         return -np.log(hazard_over(self.family, self.survived, np.array(self.age - self.survived), theta))
@@ -85,9 +87,6 @@ class SurvivingShare(Quantity):
     def ages(self) -> tuple[float, ...]:
         return self.survived, self.age
 
-    def age_reached(self, value: float) -> float:
-        return self.age
-
 
 @dataclass(frozen=True)
 class PercentileRatio(Quantity):
@@ -96,6 +95,7 @@ class PercentileRatio(Quantity):
     above: Family
     below: Family
     fraction: float
+    is_life = False
 
     def position(self, theta: Theta) -> Array:
         def log_life(family: Family) -> Array:
@@ -103,7 +103,3 @@ class PercentileRatio(Quantity):
             return family.log_time_at(-np.log1p(-share), theta)
 
         return log_life(self.above) - log_life(self.below)
-
-    def age_reached(self, value: float) -> float:
-        """A ratio is not an age."""
-        return 0.0

@@ -116,6 +116,10 @@ class Predictive(ABC, Generic[Given]):
             "The data say too little about the tail: lower the level, or pass a prior for the shape."
         )
 
+    def left_unsaid(self, label: str) -> str | None:
+        """The note for a target of this label, if finite limits hide something about it."""
+        return None
+
     def _mixed(self, values: Sequence[Any]) -> Any:
         """The average of one value, or one tuple of arrays, for each component that has any weight."""
         return sum(each.weight * np.asarray(value) for each, value in zip(self._weighty, values, strict=True))

@@ -21,10 +21,7 @@ from lifecast.prediction.predictive.base import Component, Predictive
 from lifecast.prediction.predictive.means import finite_mean, tail_power
 from lifecast.prediction.words import estimated_chance
 
-BEYOND_FLOATING_POINT = (
-    "lies beyond the range of floating point and is given as inf. The data say too little about the tail: "
-    "lower the level, or pass a prior for the shape."
-)
+_WORTH_TELLING = 0.001  # a chance that the value is infinite
 _LARGEST = 1e308
 
 
@@ -52,17 +49,20 @@ class PredictiveTime(Predictive[ConditionalTime]):
         return "the failure never comes"
 
     def why_infinite(self, label: str) -> str:
-        return self._why_infinite(f"A limit of {label}")
+        if self.never > self.sf(_LARGEST) / 2:
+            return f"A limit of {label} is inf, since {self._chance_of_never}."
+        return super().why_infinite(label)
 
-    def _why_infinite(self, limit: str) -> str:
-        beyond = float(self.sf(_LARGEST))
-        if self.never > beyond / 2:
-            return f"{limit} is inf, since there is {estimated_chance(self.never)} that {self.when_infinite}."
-        return f"{limit} {BEYOND_FLOATING_POINT}"
+    def left_unsaid(self, label: str) -> str | None:
+        return f"For {label}, {self._chance_of_never}." if self.never >= _WORTH_TELLING else None
+
+    @property
+    def _chance_of_never(self) -> str:
+        return f"there is {estimated_chance(self.never)} that {self.when_infinite}"
 
     def _warn_if_infinite(self, time: float) -> None:
         if math.isinf(time):
-            warnings.warn(self._why_infinite("A limit"), LifecastWarning, stacklevel=4)
+            warnings.warn(self.why_infinite("this target"), LifecastWarning, stacklevel=4)
 
     def pdf(self, x: ArrayLike) -> Any:
         """The density."""

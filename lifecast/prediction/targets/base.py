@@ -16,7 +16,7 @@ from lifecast.prediction.events.base import Event
 from lifecast.prediction.intervals import Limits
 from lifecast.prediction.predictive.base import Predictive
 from lifecast.prediction.predictive.time import PredictiveTime
-from lifecast.prediction.words import time_in_words
+from lifecast.prediction.words import bound_in_words, time_in_words
 
 
 class Place(NamedTuple):
@@ -86,6 +86,10 @@ class Target(ABC):
     def sentence(self, observation: Observation, limits: Limits, level: float, held: float) -> str:
         """Its median and ET limits in plain words. `held` is the probability that those limits hold."""
         return time_in_words(self.subject(observation), limits, level)
+
+    def bound_sentence(self, observation: Observation, side: str, value: float, level: float) -> str:
+        """Its one-sided bound, on the "lower" or "upper" side, in plain words."""
+        return bound_in_words(self.subject(observation), side, value, level)
 
     def remark(self, predictive: Predictive[Any]) -> str | None:
         """One more sentence, if its distribution has something to say that its limits do not."""

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from lifecast.data.observation import Observation
+from lifecast.data.schemes.base import MOST_UNITS
 from lifecast.errors import InputError
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import Array, Theta, ignore_float_errors
@@ -45,7 +46,8 @@ class FutureSample(Target):
     options: ClassVar = {"--at NAME=VALUE,...": "the conditions of new units, under a regression"}
 
     def __post_init__(self) -> None:
-        size, rank = validation.whole(self.size, "size"), validation.whole(self.rank, "rank")
+        size = validation.whole(self.size, "size", maximum=MOST_UNITS)
+        rank = validation.whole(self.rank, "rank")
         plan = None if self.removals is None else validation.removals(self.removals)
         validation.set_fields(self, size=size, rank=rank, removals=plan, at=checked_conditions(self.at))
         if plan and len(plan) + sum(plan) != size:

@@ -25,7 +25,7 @@ from lifecast.prediction.targets.conditions import (
     family_at,
     in_words,
 )
-from lifecast.prediction.words import estimated_chance, share_in_words
+from lifecast.prediction.words import bound_in_words, estimated_chance, percentages, share_in_words
 from lifecast.support import validation
 
 
@@ -108,6 +108,9 @@ class Reliability(PopulationTarget):
 
     def sentence(self, observation: Observation, limits: Limits, level: float, held: float) -> str:
         return share_in_words(self.subject(observation), limits, level)
+
+    def bound_sentence(self, observation: Observation, side: str, value: float, level: float) -> str:
+        return bound_in_words(self.subject(observation), side, value, level, *percentages([value]))
 
     def span(self, observation: Observation, limits: Limits) -> None:
         """A share is not a time."""

@@ -173,6 +173,9 @@ class FailureCount(Target):
             f"the median is {median:,}."
         )
 
+    def bound_sentence(self, observation: Observation, side: str, value: float, level: float) -> str:
+        return super().bound_sentence(observation, side, int(value), level)
+
     def span(self, observation: Observation, limits: Limits) -> None:
         """A count is not a time."""
 
