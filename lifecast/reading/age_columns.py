@@ -8,6 +8,7 @@ import numpy as np
 from lifecast.errors import InputError, Message, Option, Part
 from lifecast.reading import clues, headings
 from lifecast.reading.cells import is_date
+from lifecast.reading.languages import is_translated
 from lifecast.reading.lists import find_two_lists
 from lifecast.reading.roles import Search
 from lifecast.reading.table import Column, listing
@@ -30,6 +31,7 @@ def find_ages(search: Search) -> None:
         return
     candidates = _candidates(search)
     ways = ways or [way for way in _WAYS if all(candidates[role] for role in way[:2])]
+    ways = [way for way in ways if any(not is_translated(c.name) for c in candidates[way[0]])] or ways
     if len(ways) > 1:
         offers = (
             Message.joined(" and ", (Option(role, candidates[role][0].argument) for role in way[:2]))
@@ -136,7 +138,7 @@ def _take_two_lists(search: Search, asked: set[str]) -> bool:
 
 def _take_last_inspected(search: Search, asked: set[str]) -> bool:
     """Weibull++'s layout: a failure lies between the last inspection and the time."""
-    inspected = search.numeric(headings.is_last_inspected)
+    inspected = [column for column in search.numeric(headings.is_last_inspected) if column.sample]
     if len(inspected) != 1 or asked & {"lower", "upper", "start", "end", "as_of"}:
         return False
     times = [search.roles["time"]] if "time" in asked else search.numeric(headings.is_time)

@@ -15,6 +15,7 @@ from lifecast.reading.rows import Rows
 from lifecast.reading.state_words import State
 from lifecast.reading.states import States
 from lifecast.reading.store import Floats, Mask
+from lifecast.reading.table import Column
 
 Ages = tuple[Floats, Floats]
 
@@ -64,6 +65,16 @@ def from_bounds(roles: Roles, states: States | None, decimal: str) -> Ages:
         ~contradicted, "That contradicts the lower and upper ends in its row. Correct one."
     )
     return lower, upper
+
+
+def find_uninspected(lower: Column, upper: Floats) -> list[str]:
+    """A failure with no last inspection may have been seen as it happened."""
+    if not headings.is_last_inspected(lower.name) or not (rows := lower.blank & np.isfinite(upper)).any():
+        return []
+    return [
+        f"{lower.name_row(int(rows.argmax()))} has nothing under {lower}, so it was taken to have failed at "
+        "any age up to its time. Write 0 there to confirm that, or the time itself if the failure was seen."
+    ]
 
 
 class Record:

@@ -19,6 +19,7 @@ from lifecast.reading.store import Floats
 from lifecast.reading.table import Column
 
 _FLAG_CODES = ({"0", "1", "2"}, {"yes", "y", "no", "n"})
+_SEVERAL_ROWS = 5
 _MANY_ROWS = 10  # so many counts are hardly ever all different
 
 
@@ -87,14 +88,16 @@ def may_be_tally(column: Column, others: list[Column]) -> bool:
     if column.values.min() < 1 or names_the_units(column):
         return False
     if column.name == "#":
+        if _all_differ(column) and (len(column) >= _SEVERAL_ROWS or column.values.min() > 10):
+            return False  # as the units' own numbers would
         return column.position > 1 or bool((np.diff(column.values) < 0).any())
     if not headings.is_size(column.name):
         return True
     # The size that pandas gives has one row for each combination of the other columns, in their order.
-    keys = np.column_stack([other.cells.encoded[1] for other in others])
-    if any(map(names_the_units, others)) or len(np.unique(keys, axis=0)) < len(column):
+    if not others or any(map(names_the_units, others)) or not _is_sorted(others[0]):
         return False
-    return column.values.min() == 1 or any(_is_sorted(other) for other in others[:1])
+    keys = np.column_stack([other.cells.encoded[1] for other in others])
+    return len(np.unique(keys, axis=0)) == len(column)
 
 
 def marks_other_truncation(column: Column) -> bool:

@@ -37,7 +37,7 @@ def find_loose_count(search: Search) -> None:
     if "count" in search.roles:
         return
     for column in search.free:
-        if not clues.may_be_tally(column, [other for other in search.columns if other is not column]):
+        if not clues.may_be_tally(column, [c for c in search.columns if c.name and c is not column]):
             continue
         # With no status, a count of failures leaves open how many units did not fail.
         known = {"status", "lower", "start"} & search.roles.keys() or search.marked()

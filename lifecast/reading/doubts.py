@@ -147,13 +147,14 @@ class _Judge:
         ):
             return
         time, name, gaps = self.roles["time"], column.argument, column.blank.any()
-        if (clues.numbers(column) < 0).any() or (headings.is_plain_time(column.name) and not gaps):
-            return  # the same life on another scale, which the user has passed over
+        guessed = "time" not in self.request.roles and not headings.is_plain_time(time.name)
+        rescaled = headings.is_plain_time(column.name) and not gaps and not guessed  # miles beside hours
+        if rescaled or (clues.numbers(column) < 0).any():
+            return
         if self.all_failed and "count" in self.roles and _may_be_shares(column):
             yield _SHARES
         elif self.all_failed and "count" not in self.roles:
             yield _offer("it lists the ages of units that have not failed", Option("running", name))
-        guessed = "time" not in self.request.roles and not headings.is_plain_time(time.name)
         if guessed and not gaps and clues.could_be_a_life(column):
             yield _offer(f"it is the life, and {time} is not", Option("time", name))
         values, ages = column.values, self.ages

@@ -24,7 +24,7 @@ def to_days(text: str) -> float | None:
     (1.5, 1.5, 1.5, None)
     """
     for form in _FORMS:
-        if found := form.fullmatch(text):
+        if found := form.fullmatch(text.replace("\xa0", " ")):
             amounts = found.groupdict("0").items()
             return sum(float(amount.replace(",", ".")) / IN_A_DAY[unit] for unit, amount in amounts)
     return None

@@ -64,6 +64,7 @@ _STRESS = _vocabulary(
     "strain load pressure humidity rh current amps ma speed rpm force torque mpa ksi psi hz watts power dose "
     "thickness length width diameter cost price"
 )
+_LIFE = _vocabulary("survival surv followup follow os pfs dfs tte tenure endurance strength stop tstop")
 _NOTE = _vocabulary("note notes comment comments remark remarks description")
 _TIME_FILLER = _vocabulary(
     "to of in at until on the since total failure fail failed event operating operation running run service "
@@ -219,20 +220,7 @@ def is_bare_age(heading: str) -> bool:
 
 def may_be_life(heading: str) -> bool:
     found = _words(heading)
-    lives = {
-        "survival",
-        "surv",
-        "followup",
-        "follow",
-        "os",
-        "pfs",
-        "dfs",
-        "tte",
-        "tenure",
-        "endurance",
-        "strength",
-    }
-    return bool(found & lives) and not found & {"rate", "probability", "prob", "percent", "status"}
+    return bool(found & _LIFE) and not found & {"rate", "probability", "prob", "percent", "status"}
 
 
 def is_time_unit(text: str) -> bool:

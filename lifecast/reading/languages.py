@@ -76,7 +76,7 @@ _PHRASES = {
     r"\bbis zu[mr]?\b|\bjusqu a la\b|\bhasta (el|la)\b|\bate (a|o)\b": "to",
     r"\bmise en service\b|\bpuesta en (servicio|marcha)\b": "installed",
     r"\bnumero de (?!serie)": "count of ",
-    r"\bd (?=\w)": "of ",
+    r"\bd (?=[aeiouh])": "of ",
     r"\bdata (de|da|do)\b": "date of",
 }
 

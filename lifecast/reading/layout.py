@@ -120,7 +120,7 @@ def _below(rows: Sequence[Row], heading: int) -> Layout:
     names = tuple(map(_to_name, rows[heading][1]))
     names = (*names[:-1], "size") if _ends_with_sizes(names) else names
     # R writes row numbers with no heading, not even an empty one.
-    numbered = all(
+    numbered = start < len(rows) and all(
         len(cells) == len(names) + 1 and cells[0] == str(count)
         for count, (_, cells) in enumerate(rows[start : start + TOP_ROWS], 1)
     )

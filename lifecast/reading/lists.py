@@ -16,8 +16,7 @@ _MANY_REMOVED = 10  # so many are hardly ever withdrawn at every failure
 
 def find_two_lists(free: list[Column], time: Column | None) -> Roles:
     """The failures' ages as ``time`` and the survivors' as ``running``, or nothing if the table is not so."""
-    listed = [c for c in free if c.sample and all(is_numeric(cell) or is_duration(cell) for cell in c.sample)]
-    listed = [column for column in listed if not clues.names_the_units(column)]
+    listed = [column for column in free if _is_list(column) and not clues.names_the_units(column)]
     survivors = [c for c in listed if headings.may_list_survivors(c.name) and _could_be_ages(c)]
     others = [column for column in listed if column not in survivors]
     failures = [time] if time else [c for c in others if headings.is_time(c.name)]
@@ -91,6 +90,23 @@ def as_one_list(table: Table) -> Table:
     return replace(table, columns=[listed], notes=[*table.notes, "every cell read as a time"])
 
 
+def _is_list(column: Column) -> bool:
+    """A damaged cell is reported later, and must not hide what the column is."""
+    return 2 * sum(is_numeric(cell) or is_duration(cell) for cell in column.sample) > len(column.sample)
+
+
+def find_holes(roles: Roles) -> list[str]:
+    """A warning for each of two lists that has a blank among its ages, which may be a lost unit."""
+    if "running" not in roles or "time" not in roles or _take_turns(roles["time"], roles["running"]):
+        return []
+    return [
+        f"{column.name_row(int(column.blank.argmax()))} has no age under {column}, though later rows do. "
+        "It was passed over: if it stands for a unit, fill it in."
+        for column in (roles["time"], roles["running"])
+        if (column.blank[:-1] > column.blank[1:]).any()
+    ]
+
+
 def _could_be_ages(column: Column) -> bool:
     """A column of nothing but 0, 1 and 2 is a status."""
     return clues.exceeds(column, 2) or column.holds(is_duration)
@@ -110,7 +126,7 @@ def _holds_ages(second: Column, first: Column) -> bool:
         return False
     if headings.is_time(second.name) or not clues.counts_something(second):
         return True
-    ages, others = first.values, second.values[~second.blank]
+    ages, others = first.values, clues.numbers(second)
     periods = len(ages) > 2 and np.allclose(np.diff(ages), ages[1] - ages[0]) and ages[1] - ages[0] == 1
     alike = clues.counts_something(first) or ragged or others.min() >= _MANY_REMOVED
     return bool(alike and not periods and others.min() > 0 and np.median(others) >= np.nanmin(ages))

@@ -70,7 +70,7 @@ def read_chart(chart: Chart, table: Table, request: Request) -> Reading:
     if chart.periods and not chart.periods.even:
         raise InputError(
             f"The periods {listing(chart.returns)} are not evenly spaced.",
-            "Add a column for each that is missing.",
+            "Put them in order, and add a column for each that is missing.",
         )
     decimal = request.decimal or find_decimal([], [chart.size, *chart.returns], table.separator)
     size = read_counts(chart.size, decimal)
@@ -139,6 +139,8 @@ def _find_returns(free: list[Column], request: Request) -> tuple[list[Column], P
     after = [c for c in free if c.position > size.position and c.sample and clues.holds_numbers(c)]
     after = [column for column in after if not headings.is_total(column.name)]
     found = asked or (len(after) > 2 and {*after} <= {*unknown} and _is_staircase(after))
+    if found and periods.read([column.name for column in reversed(after)], request.dayfirst):
+        raise InputError(f"The periods {listing(after)} run backwards.", "Put the earliest on the left.")
     return after if found else [], None
 
 

@@ -28,7 +28,7 @@ def ask_about_unused(search: Search) -> None:
         "status": []
         if states_known
         else [c for c in search.free if clues.may_be_status(c) and not _lists_modes(c)],
-        "entry": numeric(headings.may_be_entry),
+        "entry": [column for column in numeric(headings.may_be_entry) if column.sample],
     }
     for role, columns in doubts.items():
         if role not in roles and columns:
@@ -70,7 +70,10 @@ def _offer(role: str, column: Column, search: Search) -> Part:
             as_status,
         )
     if role == "removals":
-        return Message("If it counts the survivors withdrawn at each age, pass ", chosen)
+        listed = Message("If it lists the ages of units that have not failed, pass ", Option("running", name))
+        counted = Message("it counts the survivors withdrawn at each age, pass ", chosen)
+        may_list = "time" in roles and "status" not in roles and not (column.values == 0).any()
+        return Message(listed, "; if ", counted) if may_list else Message("If ", counted)
     if role == "count" and headings.may_count_failures(column.name):
         return Message(
             "If it counts the failures, and no other column counts the survivors, pass ",

@@ -14,6 +14,7 @@ from lifecast.reading.request import Request, choose_columns, choose_several
 from lifecast.reading.sources import file_name, load_table
 from lifecast.reading.summaries import without_totals
 from lifecast.reading.units import read_units
+from lifecast.support.progress import is_interactive, stage
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,14 +96,15 @@ def read(
     decimal = options.decimal(decimal)
     layout = options.layout(layout)
     as_of_date = to_cell(as_of) if is_date(to_cell(as_of)) else None
-    table = load_table(
-        source,
-        sheet=sheet,
-        header=options.header(header),
-        separator=options.separator(separator),
-        decimal=decimal,
-        encoding=encoding,
-    )
+    with stage("Reading", echo and is_interactive(), delay=2):
+        table = load_table(
+            source,
+            sheet=sheet,
+            header=options.header(header),
+            separator=options.separator(separator),
+            decimal=decimal,
+            encoding=encoding,
+        )
     table = without_totals(table)
     chosen = {
         "time": time,

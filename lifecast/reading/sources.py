@@ -59,7 +59,11 @@ def _read_path(path: Path) -> str | bytes:
         file = path.expanduser().open("rb")
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", error)
-        raise InputError(f"Cannot open {show(str(path))}: {cause}.", "Pass the path of a file.") from None
+        # On Windows a spreadsheet program locks the file that it has open.
+        locked = ", and close it in any program that has it open" * isinstance(error, PermissionError)
+        raise InputError(
+            f"Cannot open {show(str(path))}: {cause}.", f"Pass the path of a file{locked}."
+        ) from None
     with file:
         size_limits.check_bytes(os.fstat(file.fileno()).st_size)
         return _read_buffer(file)

@@ -67,19 +67,8 @@ CENSORING_WORDS = {
 # These deny a failure where they stand among failure modes or beside a word for failed.
 _NO_FAULT = {
     *("0", "c", "no", "none", "nil", "ok", "okay", "good", "fine", "pass", "passed", "healthy", "no fault"),
-    *(
-        "keine",
-        "kein",
-        "i o",
-        "io",
-        "in ordnung",
-        "aucun",
-        "aucune",
-        "ninguno",
-        "ninguna",
-        "nenhum",
-        "nenhuma",
-    ),
+    *("keine", "kein", "i o", "io", "in ordnung", "aucun", "aucune"),
+    *("ninguno", "ninguna", "nenhum", "nenhuma"),
 }
 _YES = {"yes", "y", "ja", "j", "oui", "si", "sim"}
 _NO = {"no", "n", "nein", "non", "nao"}

@@ -12,6 +12,7 @@ from lifecast.reading.age_columns import find_ages, find_lone_time
 from lifecast.reading.cells import is_duration, is_numeric, spell
 from lifecast.reading.count_columns import find_counts, find_loose_count
 from lifecast.reading.dates import find_dayfirst
+from lifecast.reading.lists import find_holes
 from lifecast.reading.numerals import find_decimal, read_ages, read_counts
 from lifecast.reading.questions import ask_about_unused
 from lifecast.reading.request import Request, Roles
@@ -25,6 +26,7 @@ from lifecast.reading.tallies import read_tally
 
 _AGES = ("time", "running", "lower", "upper", "entry")
 _COUNTS = ("count", "claims", "survivors", "removals")
+_ECHOED = (*_AGES[:-1], "as_of", "status", "cause", *_COUNTS[:-1], "entry", "removals", "retired")
 _UNTELLING_LABELS = ("time", "times", "t", "x", "age", "life")
 
 
@@ -47,6 +49,7 @@ def read_units(table: Table, request: Request) -> Reading:
         lower, upper = ages.from_times(roles, states, decimal)
     elif "lower" in roles:
         lower, upper = ages.from_bounds(roles, states, decimal)
+        search.warnings += ages.find_uninspected(roles["lower"], upper)
     else:
         record, remarks = _read_record(roles, request)
         lower, upper = record.ages(states)
@@ -69,7 +72,7 @@ def read_units(table: Table, request: Request) -> Reading:
         [*_describe(roles, status, request), *conventions],
         decimal,
         label="" if label.lower() in _UNTELLING_LABELS else label,
-        warnings=[*search.warnings, *(status.warnings if status else ())],
+        warnings=[*search.warnings, *(status.warnings if status else ()), *find_holes(roles)],
         calendar=record.calendar(rows) if record else None,
     )
 
@@ -170,7 +173,9 @@ def _removals(lower: Floats, upper: Floats, rows: Rows, roles: Roles, decimal: s
         Option("count"),
         ".",
     )
-    retired = headings.retires(roles["removals"].name)
+    # Those taken off at the very end are the survivors of the test.
+    early = upper < np.where(np.isinf(upper), lower, upper).max()
+    retired = early[rows.origin] & headings.retires(roles["removals"].name)
     return Rows.of(
         rows.origin, upper[rows.origin], math.inf, removed[rows.origin], rows.entry, retired
     ).occupied()
@@ -209,21 +214,7 @@ def _describe(roles: Roles, status: Status | None, request: Request) -> list[str
         remarks["cause"] = (
             f"{listing(map(code, values_among(cause, request.failed)))} = failed, other failures = retired"
         )
-    for role in (
-        "time",
-        "running",
-        "lower",
-        "upper",
-        "as_of",
-        "status",
-        "cause",
-        "count",
-        "claims",
-        "survivors",
-        "entry",
-        "removals",
-        "retired",
-    ):
+    for role in _ECHOED:
         if role in roles:
             parts.append(f"{role} from {roles[role]}" + (f" ({remarks[role]})" if remarks.get(role) else ""))
     return parts

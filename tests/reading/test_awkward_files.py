@@ -110,6 +110,11 @@ def test_failures_beside_survivors(headings):
     assert rows_of(data_of(f"{headings}|23,99|41,99|57")) == TWO_LISTS[:5]
 
 
+def test_a_bad_cell_in_a_list_is_named():
+    with pytest.raises(InputError, match="Row 2, column 'Failure times' is 'about 23'"):
+        data_of("Failure times,Suspensions|about 23,99|41,99|57,120")
+
+
 def test_a_second_column_that_may_be_survivors_is_a_question():
     text = "Failure hours,Running hours|23,99|41,99|57,120"
     with pytest.raises(InputError, match="running='Running hours'"):

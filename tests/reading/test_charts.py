@@ -101,6 +101,7 @@ def test_a_blank_or_a_zero_that_may_be_the_other_is_a_doubt(body, doubt):
     ("text", "message"),
     [
         (f"Month,Quantity,Feb,Mar,May{STAIRCASE}", "not evenly spaced"),
+        ("Sold,2024-04,2024-03,2024-02|50,8,5,3|60,6,7,|70,4,,", "run backwards"),
         ("Month,Feb,Mar,Apr|Jan,3,5,8|Feb,,7,6|Mar,,,4", "shipments' sizes"),
         ("Sold,Feb,Mar|5,3,4|9,,1", "Row 2, column 'Sold' is '5'. Its row has more returns"),
         ("Sold,Feb,Mar|50,3,0.5|9,,1", "Row 2, column 'Mar' is '0.5'"),

@@ -44,6 +44,11 @@ def test_a_doubt_names_the_option_and_either_answer_ends_it(text, advice):
         ("Months,Units,Rate|1,1000,0.3%|2,950,0.5%", "share of each row's units"),
         ("Age,Status,UoM|5,F,days|6,S,hours", "convert the ages to one unit"),
         ("Hours,Comment|5,seal leak|6,test stopped", "'test stopped' is that unit's state"),
+        ("Failures,Suspensions|23,99|n/a,99|57,120", "Row 3 has no age under 'Failures'"),
+        ("age,Zeit,status|61.5,305.5,1|48,455,1", "If it is the life, and 'age' is not"),
+        ("Last Inspected,State,End Time|,F,5|3,F,6|,S,7", "Row 2 has nothing under 'Last Inspected'"),
+        ("time,status,size|90,1,1|50,1,3|70,0,2", "count='size'"),
+        ("time,status,#|10,1,7|20,1,2|30,0,15|40,1,4|50,0,9", "count='#'"),
         ("Hours,Group|5,Failed|6,Censored", "'Censored' is that unit's state"),
         ("Hours,Component|5,Seal|6,Shaft|7,Survived", "seal, shaft under 'Component' were taken as failed"),
     ],
@@ -61,9 +66,12 @@ def test_names_notes_and_conditions_raise_no_doubt(column):
     assert data_of("|".join(map(",".join, lines))).warnings == ()
 
 
-def test_a_doubt_is_echoed(capsys):
+def test_a_doubt_is_echoed_and_reaches_the_result(capsys):
     data = lc.read(io.StringIO("time,event,Aantal\n100,1,2\n250,1,3\n300,1,1\n400,0,20"))
     assert f"Warning: {data.warnings[0]}" in capsys.readouterr().err
+    with pytest.warns(lc.LifecastWarning, match="Aantal"):
+        result = lc.fit_and_predict(data, family="weibull", method="exact")
+    assert data.warnings[0] in result.warnings
 
 
 def test_stresses_groups_and_modes_are_kept_as_pooled():
@@ -118,6 +126,11 @@ def test_units_that_left_service_are_retired(text, options):
     data = data_of(text, **options)
     assert data.upper.tolist() == [5, INF, INF, INF, INF]
     assert (np.flatnonzero(data.retired).tolist(), data.warnings) == ([1, 3], ())
+
+
+def test_units_withdrawn_before_the_end_of_a_test_are_retired():
+    data = data_of("time,removals|5,2|6,0|7,3")
+    assert (data.count[data.retired].sum(), living(data)) == (2, 3)
 
 
 def test_the_word_for_running_can_be_given():

@@ -85,6 +85,11 @@ def test_rows_beyond_the_recorded_extent_are_read():
     assert read(book).lower.tolist() == [5, 6]
 
 
+def test_a_sheet_with_only_headings_is_refused():
+    with pytest.raises(InputError, match="no rows of data"):
+        read(workbook(Data=[["time", "status"]]))
+
+
 def test_a_cut_off_workbook_is_refused():
     with pytest.raises(InputError, match="damaged or cut short"):
         read(io.BytesIO(with_formula().read(900)))
