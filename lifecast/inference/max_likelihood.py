@@ -9,6 +9,7 @@ import numpy as np
 
 from lifecast.data.life_data import LifeData, oldest_age
 from lifecast.errors import InputError, Option
+from lifecast.inference.interior_maximum import interior_maximum
 from lifecast.inference.quadrature.ridge import map_ridge
 from lifecast.models.batch_likelihood import first_failures, stack, stacked_likelihood
 from lifecast.models.families.base import Family
@@ -120,6 +121,8 @@ def find_maximum(data: LifeData, family: Family, known: Mapping[str, float]) -> 
         raise InputError(
             "No maximum exists: with a failure at time 0, the fit runs to a scale of 0.", ZERO_CURE
         )
+    if family.bases != (family,) or len(log_posterior.free) > 2:
+        return Maximum(log_posterior, *interior_maximum(log_posterior)[:3])
     # A faint prior gives even a likelihood with no maximum a peak, from which the search can start.
     faint = {
         name: LogNormal(oldest_age(data) or 1, 300) if name == "scale" else LogNormal(1, 3)

@@ -107,12 +107,14 @@ def modes_of(log_posterior: LogPosterior) -> list[Mode]:
 def require_identified(log_posterior: LogPosterior) -> None:
     """Refuse data that leave a parameter with an improper prior free to take any value."""
     for mode in modes_of(log_posterior):
-        for cause, cure in _gaps(mode):
+        for cause, cure in design_gaps(mode):
             raise refusal(log_posterior, mode.said(cause), cure)
+        if (flaw := divergence(mode.plain)) and not flaw.is_plateau:
+            raise refusal(log_posterior, mode.said(flaw.cause))
 
 
-def _gaps(mode: Mode) -> Iterator[tuple[str, str]]:
-    """Causes, each with any cure besides a prior."""
+def design_gaps(mode: Mode) -> Iterator[tuple[str, str]]:
+    """Why the likelihood leaves a loose parameter free: causes, each with any cure besides a prior."""
     data, family = mode.data, mode.family
     present = data.count > 0
     failed = present & (data.upper < math.inf)
@@ -146,8 +148,6 @@ def _gaps(mode: Mode) -> Iterator[tuple[str, str]]:
     if unheld:
         names = " and ".join(name for name in mode.loose if name in unheld)
         yield f"The failures came at too few distinct conditions to fix {names}", "Use fewer terms."
-    if (flaw := divergence(mode.plain)) and not flaw.is_plateau:
-        yield flaw.cause, ""
 
 
 def suspicion(log_posterior: LogPosterior) -> Divergence | None:

@@ -196,12 +196,22 @@ class LogNormal(Marginal):
     def kernel(self) -> Kernel:
         return Kernel(precision=self.sigma**-2, log_median=math.log(self.median))
 
+    def __repr__(self) -> str:
+        """As the call of `between` that makes it, if there is one with round numbers."""
+        with ignore_float_errors():
+            ends = self.median * np.exp(self.sigma * special.ndtri([0.025, 0.975]))
+        low, high = (f"{end:.10g}" for end in ends)
+        if 0 < float(low) < float(high) < math.inf and between(float(low), float(high)) == self:
+            return f"between({low}, {high})"
+        return f"LogNormal(median={self.median!r}, sigma={self.sigma!r})"
+
 
 def between(low: float, high: float) -> LogNormal:
     """The log-normal prior with 95% of its weight between `low` and `high`.
 
-    >>> round(between(1, 4).median, 9)
-    2.0
+    >>> prior = between(1, 4)
+    >>> prior, round(prior.median, 9)
+    (between(1, 4), 2.0)
     """
     log_low, log_high = math.log(validation.positive(low, "low")), math.log(validation.positive(high, "high"))
     if log_low >= log_high:

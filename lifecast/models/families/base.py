@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -38,6 +38,10 @@ class Model(ABC):
     @abstractmethod
     def bind(self, data: LifeData) -> "Family":
         """The family that carries this model for these data, whose levels and modes name its parameters."""
+
+    @abstractmethod
+    def planned(self, design: LifeData, names: Sequence[str]) -> "Family":
+        """As `bind`, for units yet to be tested. The parameters' `names` give the levels and modes."""
 
 
 class Family(Model):
@@ -150,6 +154,9 @@ class Family(Model):
         return {name: float(self.stored(name, x)) for name, x in (self.ceilings | first_failure).items()}
 
     def bind(self, data: LifeData) -> "Family":
+        return self
+
+    def planned(self, design: LifeData, names: Sequence[str]) -> "Family":
         return self
 
     @property

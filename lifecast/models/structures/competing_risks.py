@@ -1,6 +1,6 @@
 """Independent failure modes, of which the first to strike ends the unit: H is the sum of theirs."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
 from typing import Any
@@ -67,7 +67,27 @@ class CompetingRisks(Description):
                     f"Some units failed by {mode!r}, but the model has only {list(families)}.",
                     "Give every mode a family.",
                 )
-        own = {mode: find_family(x).bind(as_seen_by(mode, data)) for mode, x in families.items()}
+        return self._of({mode: find_family(x).bind(as_seen_by(mode, data)) for mode, x in families.items()})
+
+    def planned(self, design: LifeData, names: Sequence[str]) -> Family:
+        if isinstance(self.family, Mapping):
+            families = self.family
+        else:
+            ending = "." + find_family(self.family).planned(design, []).parameters[0]
+            families = {name.removesuffix(ending): self.family for name in names if name.endswith(ending)}
+            if not families:
+                raise InputError(
+                    f"The parameters, {validation.show(names)}, name no failure mode.",
+                    f"Name each after its mode, as in 'wear{ending}'.",
+                )
+        return self._of(
+            {
+                mode: find_family(family).planned(design, [name.removeprefix(f"{mode}.") for name in names])
+                for mode, family in families.items()
+            }
+        )
+
+    def _of(self, own: Mapping[str, Family]) -> Family:
         if any(family.modes for family in own.values()):
             raise InputError(f"{self.name} has modes within a mode.", "List all the modes in one dict.")
         return Competing(own, tuple(own), is_shared=not isinstance(self.family, Mapping))

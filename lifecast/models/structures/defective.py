@@ -1,7 +1,7 @@
 """A defective fraction p: S(t) = 1 - p F(t), so that H is bounded by -log(1 - p)."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +33,9 @@ class Defective(Description):
 
     def bind(self, data: LifeData) -> Family:
         return PartlyImmune(find_family(self.family).bind(data))
+
+    def planned(self, design: LifeData, names: Sequence[str]) -> Family:
+        return PartlyImmune(find_family(self.family).planned(design, names))
 
 
 class PartlyImmune(Extension):

@@ -1,6 +1,6 @@
 """Accelerated life: H(t) = H0(t / exp(slopes . terms)), where H0 belongs to the reference condition."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,17 +62,32 @@ class Regression(Description):
                 Option("covariates"),
                 ".",
             )
-        columns = [
-            covariate(
-                column,
-                relation,
-                data.covariates[validation.choice(column, data.covariates, "covariate")],
-                data.count,
-                (self.reference or {}).get(column),
+        return Accelerated(find_family(self.family).bind(data), self._columns(data, None), self.reference)
+
+    def planned(self, design: LifeData, names: Sequence[str]) -> Family:
+        if not design.covariates:
+            raise InputError(
+                f"Life depends on {' and '.join(map(repr, self.terms))}, and no value is given.",
+                "Say at what condition the test runs, with ",
+                Option("at"),
+                ".",
             )
-            for column, relation in self.terms.items()
-        ]
-        return Accelerated(find_family(self.family).bind(data), tuple(columns), self.reference)
+        base = find_family(self.family).planned(design, names)
+        return Accelerated(base, self._columns(design, names), self.reference)
+
+    def _columns(self, data: LifeData, names: Sequence[str] | None) -> tuple[Covariate, ...]:
+        columns = []
+        for column, relation in self.terms.items():
+            values = data.covariates[validation.choice(column, data.covariates, "covariate")]
+            reference = (self.reference or {}).get(column)
+            if names is not None and reference is None and len(np.unique(values)) == 1:
+                raise InputError(
+                    f"Every unit has {column} = {validation.label(values[0])}, so nothing says which "
+                    "condition the scale belongs to.",
+                    f"Give the Regression a reference for {column!r}, or pass a list of conditions.",
+                )
+            columns.append(covariate(column, relation, values, data.count, reference, names))
+        return tuple(columns)
 
 
 class Accelerated(Extension):

@@ -1,7 +1,7 @@
 """How a column of covariates becomes the terms of a regression. Each term is 0 at a reference value."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -53,11 +53,19 @@ class Covariate(ABC):
         return None
 
 
-def covariate(column: str, relation: str, values: Any, counts: Any, reference: Any) -> Covariate:
-    """With no reference, that is the first level, or the units' mean term as a round value."""
+def covariate(
+    column: str, relation: str, values: Any, counts: Any, reference: Any, names: Sequence[str] | None = None
+) -> Covariate:
+    """With no reference, that is the first level, or the units' mean term as a round value.
+
+    With the `names` of the parameters, a factor with a reference takes its levels from those.
+    """
     if relation == "factor":
         levels = tuple(np.unique(_labels(values, column)).tolist())
-        if values.dtype.kind == "f":
+        if names is not None and reference is not None:
+            named = [x[len(column) + 1 : -1] for x in names if x.startswith(f"{column}[")]
+            levels = tuple(sorted({*named, validation.label(reference)}))
+        if values.dtype.kind == "f" and all(map(_looks_numeric, levels)):
             levels = tuple(sorted(levels, key=float))
         first = levels[0] if reference is None else _level(validation.label(reference), levels, column)
         return Factor(column, relation, first, levels)

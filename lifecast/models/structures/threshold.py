@@ -1,7 +1,7 @@
 """A threshold g before which no unit fails: H(t) = H0(t - g)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,6 +34,9 @@ class Threshold(Description):
 
     def bind(self, data: LifeData) -> Family:
         return Delayed(find_family(self.family).bind(data), float(data.upper[data.count > 0].min()))
+
+    def planned(self, design: LifeData, names: Sequence[str]) -> Family:
+        return Delayed(find_family(self.family).planned(design, names), math.inf)
 
 
 class Delayed(Extension):
