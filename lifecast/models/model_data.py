@@ -40,11 +40,3 @@ def packed(data: dict[str, Array]) -> Array:
     """The data as one vector, headed by its length and then by where each item starts and the last ends."""
     bounds = np.cumsum([len(data) + 2, *(values.size for values in data.values())])
     return np.concatenate([bounds[-1:], bounds, *map(np.ravel, data.values())], dtype=float)
-
-
-def unpacked(vector: Tensor, like: dict[str, Array]) -> dict[str, Tensor]:
-    bounds = [vector[i + 1].astype("int64") for i in range(len(like) + 1)]
-    return {
-        name: vector[bounds[i] : bounds[i + 1]] if values.ndim else vector[bounds[i]]
-        for i, (name, values) in enumerate(like.items())
-    }

@@ -1,18 +1,17 @@
 """The PyMC model's log-probability and gradient as a C function, which both samplers call."""
 
 import hashlib
-from collections.abc import Callable
+import math
 from typing import Any, NamedTuple
 
 import numba
-import numpy as np
 from numba import types
 
 from lifecast.inference.compat import compile_once
 from lifecast.inference.mcmc.code_cache import MachineCode, machine_code
 from lifecast.models.families.catalogue import is_built_in
 from lifecast.models.log_posterior import LogPosterior
-from lifecast.models.model_data import Transform, model_data, packed, unpacked
+from lifecast.models.model_data import Transform, model_data, packed, part_of
 from lifecast.numerics.backend import Array
 
 DOUBLES = types.CPointer(types.double)
@@ -31,7 +30,8 @@ def compiled_logp(log_posterior: LogPosterior, transform: Transform, progress: b
     family, free = log_posterior.family, log_posterior.free
     # A user's formula can change from one process to the next, so its code is not saved.
     which = "".join("fk"[name not in free] for name in family.parameters)
-    formula = f"{family.structure}-{which}-{type(transform).__name__}"
+    sizes = sum(values.size for values in transform._asdict().values())
+    formula = f"{family.structure}-{which}-{type(transform).__name__}{sizes}"
     name = hashlib.sha256(formula.encode()).hexdigest()[:16] if len(formula) > _LONGEST_NAME else formula
     is_saved = is_built_in(family)
     code = compile_once(
@@ -43,36 +43,36 @@ def compiled_logp(log_posterior: LogPosterior, transform: Transform, progress: b
 
 
 def _compile(log_posterior: LogPosterior, transform: Transform) -> Any:
+    import pytensor
+
+    from lifecast.inference.mcmc.scalar_code import scalar_function
+    from lifecast.inference.mcmc.scalar_graph import ScalarGraph
     from lifecast.models.pymc_model import own_model
 
+    graph, data = ScalarGraph(), model_data(log_posterior, transform)
     with own_model(log_posterior, transform) as model:
-        value_and_gradient = _jitted(model, model_data(log_posterior, transform))
+        inputs = {x: graph.coordinate(i) for i, x in enumerate(model.value_vars)}
+        for item, (name, first) in enumerate(zip(data, _first_columns(data, log_posterior), strict=True)):
+            inputs[model[name]] = graph.data(item, data[name].shape, first)
+        logp = model.logp()
+        height, *slopes = graph.translate([logp, *pytensor.grad(logp, model.value_vars)], inputs)
+    value_and_gradient = scalar_function(graph.formulas, height, slopes)
 
     def evaluate(size: int, point: Any, gradient: Any, value: Any, data: Any) -> int:
-        height, slope = value_and_gradient(numba.carray(point, size), numba.carray(data, int(data[0])))
-        value[0] = height.item()
-        finite = np.isfinite(value[0])
+        value[0] = value_and_gradient(point, data, gradient)
+        finite = math.isfinite(value[0])
         for i in range(size):
-            gradient[i] = slope[i]
-            finite &= np.isfinite(slope[i])
+            finite &= math.isfinite(gradient[i])
         return 0 if finite else _NOT_FINITE
 
     return numba.cfunc(SIGNATURE)(evaluate)
 
 
-def _jitted(model: Any, data: dict[str, Array]) -> Callable[[Array, Array], tuple[Array, Array]]:
-    import pytensor
-    import pytensor.tensor as pt
-    from pymc.pytensorf import rewrite_pregrad
-    from pytensor.graph import graph_replace
-
-    vector = pt.dvector("data")
-    point = pt.tensor("point", dtype="float64", shape=(len(model.value_vars),))
-    inputs = {model[name]: part for name, part in unpacked(vector, data).items()}
-    coordinates = [point[i] for i in range(len(model.value_vars))]
-    inputs |= dict(zip(model.value_vars, coordinates, strict=True))
-    value = rewrite_pregrad(model.logp())
-    gradient = pt.stack(pytensor.grad(value, model.value_vars))
-    # Not strict, since with one parameter some data go unread.
-    outputs = graph_replace([value, gradient], inputs, strict=False)
-    return pytensor.function([point, vector], outputs, mode="NUMBA").vm.jit_fn
+def _first_columns(data: dict[str, Array], log_posterior: LogPosterior) -> list[int | None]:
+    """For each item that is a column of rows, the first that is as long. The others have a fixed size."""
+    items = {name: item for item, name in enumerate(data)}
+    firsts: dict[int | None, int] = {}
+    for kind in log_posterior.rows:
+        *columns, terms = part_of(items, kind)
+        firsts |= dict.fromkeys([*columns, *(terms or ())], columns[0])
+    return [firsts.get(item) for item in items.values()]

@@ -77,9 +77,7 @@ def test_a_cache_that_cannot_be_written_does_no_harm(folder):
     assert times_ten("a", 2) == 20
 
 
-@pytest.mark.parametrize(
-    "family", [f if f in ("pareto", "lomax") else pytest.param(f, marks=pytest.mark.long) for f in FAMILIES]
-)
+@pytest.mark.parametrize("family", FAMILIES)
 def test_the_c_function_is_the_numpy_density_with_its_gradient(family):
     reference = Problem.of(MIXED, None, family, None).reference
     log_posterior, transform = reference.log_posterior, reference.transform()
@@ -87,7 +85,7 @@ def test_the_c_function_is_the_numpy_density_with_its_gradient(family):
     call = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)(target.code.address)
 
     def expected(point):
-        logs, log_jacobian = transform.locate(NUMPY, list(point))
+        logs, log_jacobian = transform.locate(NUMPY, point)
         return log_posterior.log_density(*logs) + log_jacobian
 
     for point in np.random.default_rng(1).normal(0, 2, (5, size)):

@@ -8,14 +8,14 @@ from scipy import stats
 
 import lifecast as lc
 from lifecast.inference import compat
-from tests.examples import DOUBLY, DOUBLY_SCHEME, REPAIRS
+from tests.examples import DOUBLY, DOUBLY_SCHEME, REPAIRS, regardless_of_fit
 
 pytestmark = pytest.mark.parametrize("method", ["nuts", "metropolis"])
 NEW_UNIT = lc.FutureSample(1, 1)
 
 
 def fit(method, data=DOUBLY, scheme=DOUBLY_SCHEME, seed=1, **options):
-    return lc.fit_and_predict(data, scheme, method=method, predict=NEW_UNIT, seed=seed, **options)
+    return regardless_of_fit(data, scheme, method=method, predict=NEW_UNIT, seed=seed, **options)
 
 
 def test_a_seed_fixes_the_result_and_one_drawn_afresh_is_kept(method):
@@ -58,7 +58,9 @@ def test_new_data_a_new_scheme_and_a_new_prior_compile_nothing(method):
 
 def test_threads_give_the_answers_of_one_at_a_time(method):
     def limits(size):
-        return fit(method, REPAIRS[-size:], None, seed=size).predictions.to_numpy().tolist()
+        times = 1 + np.random.default_rng(size).pareto(2, size)
+        result = lc.fit_and_predict(times, family="pareto", method=method, predict=NEW_UNIT, seed=size)
+        return result.predictions.to_numpy().tolist()
 
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(limits, range(10, 14)))
