@@ -6,13 +6,13 @@ from pathlib import Path
 
 import h5py
 import numpy as np
-import pandas as pd
 import pytest
 
 import lifecast as lc
 from lifecast.inference.compat import arviz
 from lifecast.storage import saving
 from tests.examples import DOUBLY, DOUBLY_SCHEME, MIXED, SCHEMES, exact
+from tests.storage.round_trip import assert_survives
 
 FIXTURES = sorted(Path(__file__).parent.glob("format1_*.nc"))
 NEW = lc.FutureSample(3, 2)
@@ -21,18 +21,6 @@ NEW = lc.FutureSample(3, 2)
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "result.nc"
-
-
-def assert_survives(result, path, **options):
-    result.save(path)
-    loaded = lc.load(path, **options)
-    assert repr(loaded) == repr(result)
-    for table in (lambda r: r.predictions, lambda r: r.parameters, lambda r: r.check.table):
-        pd.testing.assert_frame_equal(table(loaded), table(result), check_exact=True)
-    for name in ("scheme", "prior", "targets", "level", "method", "seed", "notes", "warnings"):
-        assert getattr(loaded, name) == getattr(result, name)
-    assert loaded.predictive(NEW).cdf(2.5) == result.predictive(NEW).cdf(2.5)
-    return loaded
 
 
 @pytest.mark.parametrize("scheme", SCHEMES, ids=repr)
