@@ -105,10 +105,10 @@ def incomparable(problems: Sequence[Problem]) -> str | None:
     if forms[0] and len(set(forms)) == 1:
         return None
     named = in_words([f"{each.family.name} ({each.prior.description})" for each in posteriors])
-    return f"The weights of {named} would be arbitrary, "
-
-
-"since their priors are not proper, nor improper in the same way."
+    return (
+        f"The weights of {named} would be arbitrary, "
+        "since their priors are not proper, nor improper in the same way."
+    )
 
 
 def cautions_on(problems: Sequence[Problem], prior: Priors) -> list[str]:

@@ -1,4 +1,4 @@
-"""The command reaches averages, the population's quantities, forecasts and models, with the library's answers."""
+"""The command gives the library's answers for averages, B10, forecasts and models."""
 
 import json
 import shlex
