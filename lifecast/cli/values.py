@@ -115,7 +115,12 @@ def _value(text: str) -> Any:
     """A number; a list, as 2,0,3; or a dict, as temp_c=10,design=new."""
     if "=" not in text:
         return _numbers(text) if "," in text else _number(text)
-    return {name: _number(value) for name, value in pairs_in(text).items()}
+    return {_number_or_code(name): _number_or_code(value) for name, value in pairs_in(text).items()}
+
+
+def _number_or_code(text: str) -> Any:
+    """A code such as lot 007 stays text."""
+    return text if re.match(r"0\d", text) else _number(text)
 
 
 def pairs_in(text: str) -> dict[str, str]:

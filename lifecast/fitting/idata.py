@@ -134,13 +134,16 @@ def _apart(fits: Sequence[Fit], values: Sequence[Mapping[str, Any]]) -> dict[str
 
 
 def _dataset(
-    axes: tuple[str, ...], values: Mapping[str, Any], labels: Mapping[str, Any], taken: Container[Any] = ()
+    axes: tuple[str, ...], values: Mapping[str, Any], labels: Mapping[str, Any], beside: Container[Any] = ()
 ) -> xr.Dataset:
-    """Users name columns and modes, and neither xarray nor netCDF takes every name."""
+    """Users name columns and modes, and neither xarray nor netCDF takes every name.
+
+    What will be coordinates `beside` other variables can have no space in its name either.
+    """
     variables: dict[str, Any] = {}
     for name, array in values.items():
-        allowed = re.sub(r"[/\x00-\x1f]", "_", name) or "_"
-        while allowed in variables or allowed in axes or allowed in taken:
+        allowed = re.sub(r"[/\s\x00-\x1f]" if beside else r"[/\x00-\x1f]", "_", name) or "_"
+        while allowed in variables or allowed in axes or allowed in beside:
             allowed += "_"
         variables[allowed] = (axes, array)
     return xr.Dataset(variables, labels)

@@ -78,7 +78,7 @@ class Problem:
             return self.log_posterior, [values[::8] for values in self.outside_draws.typical()]
         log_posterior = self.reference.log_posterior
         if self.designed_out:
-            log_posterior = replace(log_posterior, family=self.predicting_family)
+            log_posterior = log_posterior.acting_as(self.predicting_family)
         return log_posterior, self.reference.probes()
 
     def futures(self, targets: Sequence[Target], theta: Theta, rng: np.random.Generator) -> Array:

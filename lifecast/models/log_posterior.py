@@ -85,6 +85,18 @@ class LogPosterior:
         kernels = {**self.prior.kernels, name: kernel._replace(power=kernel.power + power)}
         return replace(self, prior=replace(self.prior, kernels=kernels))
 
+    def acting_as(self, family: Family) -> "LogPosterior":
+        """The same density, for predicting with another family that takes the same theta."""
+        return _Redesigned(self.data, family, self.prior, self.rows, self)
+
+
+@dataclass(frozen=True, eq=False)
+class _Redesigned(LogPosterior):
+    fitted: LogPosterior
+
+    def log_density(self, *free_theta: Tensor) -> Array:
+        return replace(self.fitted, prior=self.prior).log_density(*free_theta)
+
 
 def _require_possible(data: LifeData, family: Family, prior: PriorDensity) -> None:
     """Refuse data that have no finite, positive likelihood under any parameters."""

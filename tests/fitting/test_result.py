@@ -18,7 +18,9 @@ TARGETS = [lc.SameSample(15), lc.FutureSample(15, 1)]
 
 @pytest.fixture(scope="module", params=["exact", "nuts", "metropolis"])
 def result(request):
-    return lc.fit_and_predict(DOUBLY, DOUBLY_SCHEME, predict=TARGETS, method=request.param, seed=1)
+    return lc.fit_and_predict(
+        DOUBLY, DOUBLY_SCHEME, family="pareto", predict=TARGETS, method=request.param, seed=1
+    )
 
 
 def test_the_tables_have_the_documented_columns(result):
@@ -45,9 +47,9 @@ def test_the_predictive_of_a_target_gives_its_row(result):
 
 def test_it_prints_short_and_says_how_the_check_went(result):
     text = repr(result)
-    assert len(text.splitlines()) < 15
+    assert len(text.splitlines()) < 15 + 3  # with the fitted parameters and the fit check
     assert "20 units: 9 failed" in text
-    assert "heck passed" in text
+    assert "The arithmetic passed its check" in text
 
 
 def test_a_users_text_stays_text_in_a_notebook():
