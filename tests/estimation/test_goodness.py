@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import lifecast as lc
+from tests.evidence import fit_check_designs as designs
 from tests.examples import MIXED, REPAIRS
 
 TRUTH = {"shape": 2, "scale": 1}
@@ -75,3 +76,54 @@ def test_an_undefined_statistic_says_so(data, scheme, test):
 def test_rows_whose_inspections_are_unknown_are_refused():
     with pytest.raises(lc.InputError, match=r"lc\.Inspections"):
         lc.goodness_of_fit(MIXED, family="weibull")
+
+
+MODELS = {
+    "regression": designs.accelerated("weibull", 40),
+    "modes": designs.two_modes(60),
+    "defective": designs.defective(200, lc.Defective("weibull")),
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_p_values_are_uniform_under_a_larger_model(name, full, record_figure):
+    rng, runs = np.random.default_rng(1), 100 if full else 4
+    samples = (MODELS[name](rng) for _ in range(runs))
+    found = np.array(
+        [lc.goodness_of_fit(x, family=model, seed=rng, replications=19)["p_value"] for x, model, _ in samples]
+    )
+    record_figure(f"{runs} runs; ks, ad and chi2 rejected {(found <= 0.05).mean(axis=0).round(3)} at 5%")
+    assert stats.kstest(found - rng.random(found.shape) / 20, "uniform").pvalue.min() > 1e-4
+
+
+def test_a_regression_over_the_wrong_family_is_rejected():
+    data, _, _ = designs.accelerated("pareto", 120, designs.complete)(np.random.default_rng(1))
+    model = lc.Regression("weibull", {"volts": "power"})
+    assert (lc.goodness_of_fit(data, family=model, seed=1, replications=19)["p_value"] == 0.05).all()
+
+
+def test_a_stated_regression_is_the_classical_test_of_its_scaled_lives():
+    data, _, _ = designs.accelerated("weibull", 40, designs.complete)(np.random.default_rng(1))
+    model, truth = (
+        lc.Regression("weibull", {"volts": "power"}, {"volts": 12}),
+        {"shape": 2, "scale": 100, "volts": -1},
+    )
+    table = lc.goodness_of_fit(data, family=model, parameters=truth, seed=1, replications=19)
+    scaled = data.lower * data.covariates["volts"] / 12
+    assert table.loc["ks", "statistic"] == pytest.approx(
+        stats.kstest(scaled, stats.weibull_min(2, scale=100).cdf).statistic
+    )
+
+
+def test_progress_is_shown_when_asked_and_changes_nothing(capsys):
+    quiet, shown = (
+        lc.goodness_of_fit(REPAIRS, family="weibull", seed=1, replications=19, progress=x)
+        for x in (False, True)
+    )
+    assert "Simulating samples" in capsys.readouterr().err
+    assert quiet.equals(shown)
+
+
+def test_an_absurd_number_of_samples_is_refused():
+    with pytest.raises(lc.InputError, match="at most 1,000,000"):
+        lc.goodness_of_fit(REPAIRS, family="weibull", replications=10**9)

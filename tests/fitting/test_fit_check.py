@@ -203,6 +203,7 @@ def test_modes_found_at_inspections_raise_no_alarm_however_many_the_units(watch)
 def test_the_papers_examples_pass_under_their_own_models():
     for dataset in lc.datasets.doubly_censored(), lc.datasets.progressive_hybrid():
         assert exact(dataset.times, dataset.scheme, family="pareto").fit_check.passed
+    assert exact(lc.datasets.repair_times().times, family="lomax").fit_check.passed
 
 
 @pytest.mark.parametrize("scheme", SCHEMES, ids=repr)
@@ -261,3 +262,37 @@ def test_no_rows_make_it_raise_or_print_a_non_number(rows, model, has_prior):
 
 def test_every_kind_of_row_at_once():
     assert exact(MIXED, family="lognormal").fit_check.passed
+
+
+@pytest.mark.parametrize("watch", [designs.fleet, designs.entered_late])
+def test_merging_very_many_rows_keeps_the_failures_seen_and_expected(watch):
+    rng = np.random.default_rng(1)
+    data, cuts = watch(designs.LIVES["weibull"](rng, 40_000), rng), np.array([0.05, 0.3, 0.8])
+    with ignore_float_errors():
+        residuals = Residuals.of(data, find_family("weibull"), np.empty((0, len(data))), np.log([2, 100]))
+        whole, merged = residuals.rates(cuts), residuals.merged.rates(cuts)
+    assert len(residuals.merged.count) < 6000
+    for ours, theirs in (merged.observed, whole.observed), (merged.expected, whole.expected):
+        assert (abs(ours - theirs) < 0.1 * np.sqrt(theirs)).all()  # of a standard error
+    assert not verdict(data, "weibull").notes
+    assert not verdict(data, "lognormal").passed
+
+
+def test_a_column_filled_only_for_failures_is_taken_for_their_mode():
+    failed = LIVES < 120
+    pooled = {
+        "cause": np.where(failed, np.where(LIVES < 60, "seal", "wear"), ""),
+        "cost": np.where(failed, LIVES, np.nan),
+    }
+    text = only_warning(
+        verdict(lc.LifeData.from_times(LIVES.clip(max=120), failed, pooled=pooled), "weibull")
+    )
+    assert text.startswith("The failure modes in 'cause' differ in age")
+
+
+def test_ages_in_whole_months_are_blamed_and_not_the_family():
+    months = np.arange(1.0, 13)
+    count = np.round(3000 * np.diff(stats.weibull_min(0.7, scale=300).cdf([0, *months, inf])))
+    as_exact = lc.LifeData([*months, 12], [*months, inf], count)
+    assert "look rounded" in verdict(as_exact, "weibull").message
+    assert verdict(lc.LifeData([0, *months], [*months, inf], count), "weibull").passed

@@ -123,12 +123,8 @@ def start_among(points: Theta, log_posterior: LogPosterior, sample: Sample) -> S
     )
 
 
-def start_from_data(sample: Sample, family: Family, near: Start | None = None) -> Start:
-    """The likeliest of the family's guesses, or `near` if that is likelier."""
+def start_from_data(sample: Sample, family: Family) -> Start:
+    """The likeliest of the family's guesses."""
     points = np.minimum(family.guesses(sample.data), bounds_in(sample.data, family)[:, None] - 1e-3)
-    heights = log_likelihood(family, sample.rows, list(points))
-    if near and (
-        sample.failures < 3 or log_likelihood(family, sample.rows, list(near.point)) >= heights.max()
-    ):
-        return near
-    return Start(points[:, heights.argmax()], sample.units(family) / 2 / math.sqrt(sample.failures))
+    best = log_likelihood(family, sample.rows, list(points)).argmax()
+    return Start(points[:, best], sample.units(family) / 2 / math.sqrt(sample.failures))

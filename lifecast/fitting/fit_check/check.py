@@ -16,7 +16,7 @@ from lifecast.fitting.fit_check.verdict import ODDS, Finding, FitCheck
 from lifecast.fitting.problem import Fit
 from lifecast.models.families.base import Family
 from lifecast.models.log_posterior import LogPosterior
-from lifecast.numerics.backend import Theta, ignore_float_errors
+from lifecast.numerics.backend import Array, Theta, ignore_float_errors
 
 _FEW = 30  # failures, below which even a plainly wrong family usually goes unnoticed
 _UNCHECKED = FitCheck(True, "The model was not checked, since the data alone give it no best fit.")
@@ -27,11 +27,8 @@ def check_fit(fits: Sequence[Fit]) -> FitCheck:
 
     Nothing here is random, and nothing depends on which sampler ran.
     """
-    problem = max(fits, key=lambda fit: fit.weight).problem
-    tried = [fit.family for fit in fits]
-    if problem.outside_draws:
-        return check_model(problem.log_posterior, problem.outside_draws.typical(), tried)
-    return check_model(problem.reference.log_posterior, problem.reference.probes(), tried)
+    reference = max(fits, key=lambda fit: fit.weight).problem.reference
+    return check_model(reference.log_posterior, reference.probes(), [fit.family for fit in fits])
 
 
 def check_model(log_posterior: LogPosterior, points: Theta, tried: list[Family]) -> FitCheck:
@@ -44,14 +41,17 @@ def check_model(log_posterior: LogPosterior, points: Theta, tried: list[Family])
 
 
 def _check(log_posterior: LogPosterior, points: Theta, tried: list[Family]) -> FitCheck:
-    family, has_prior = log_posterior.family, bool(stated_names(log_posterior))
+    family, stated = log_posterior.family, stated_names(log_posterior)
     sample = Sample.of(log_posterior.data, family, log_posterior.rows)
     near = start_among(points, log_posterior, sample)
+    own = BestFit.of(sample, family, near)
     # A wrong prior can drag the posterior to where the data alone give no foothold.
-    own = BestFit.of(sample, family, start_from_data(sample, family, near) if has_prior else near)
+    if stated and sample.failures > 2 and not (own.exists and _is_near(own, near.point)):
+        again = BestFit.of(sample, family, start_from_data(sample, family))
+        own = max(own, again, key=lambda fit: fit.peak.height)
     if not own.exists:
         return _UNCHECKED
-    findings = prior_findings(log_posterior, own, near) if has_prior else []
+    findings = prior_findings(log_posterior, stated, own, near) if stated else []
     if family.modes:
         for mode, alone in fits_of_modes(own).items():
             findings += [said_of_mode(mode, found) for found in _of_model(alone, [alone.family])]
@@ -61,7 +61,15 @@ def _check(log_posterior: LogPosterior, points: Theta, tried: list[Family]) -> F
     notes = tuple(finding.text for finding in findings if not finding.warns)
     if warnings:
         return FitCheck(False, Message.joined(" ", warnings), warnings, notes)
-    return FitCheck(True, _nothing_found(own, has_prior, bool(notes)), (), notes)
+    return FitCheck(True, _nothing_found(own, bool(stated), bool(notes)), (), notes)
+
+
+def _is_near(own: BestFit, point: Array) -> bool:
+    return bool(
+        (
+            np.abs(own.peak.point - point) < 3 * np.fmin(own.peak.spread, own.sample.units(own.family) / 3)
+        ).all()
+    )
 
 
 def _of_model(own: BestFit, tried: list[Family]) -> list[Finding]:

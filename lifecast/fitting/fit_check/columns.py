@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from lifecast.errors import Message, Phrase
@@ -25,20 +26,29 @@ _MODE_CURE = Message(
 
 
 def column_findings(own: BestFit) -> list[Finding]:
-    data = own.sample.data
-    unused = {
-        name: x for name, x in (data.pooled | data.covariates).items() if name not in own.family.covariates
-    }
-    by_mode = between_modes(own)
-    tries = (len(unused) + (by_mode is not None)) * own.sample.tries
-    findings = []
+    data, findings = own.sample.data, []
+    unused = {k: x for k, x in (data.pooled | data.covariates).items() if k not in own.family.covariates}
+    modes = {"": data.mode} if np.count_nonzero(data.mode) else {}
+    tries = (len(unused) + len(modes)) * own.sample.tries
     for name, column in unused.items():
-        found = _along(own, column[own.residuals.rows], tries)
-        findings += _judged(
-            own, found, tries, "Lives", f"along {name!r}, which the model pools", _COLUMN_CURE
-        )
-    how = "in age, and the model pools them"
-    return findings + _judged(own, by_mode, tries, "The failure modes", how, _MODE_CURE)
+        if not _describes_failures(own, column):
+            found, how = (
+                _along(own, column[own.residuals.rows], tries),
+                f"along {name!r}, which the model pools",
+            )
+            findings += _judged(own, found, tries, "Lives", how, _COLUMN_CURE)
+        elif column.dtype.kind != "f":
+            modes[f" in {name!r}"] = column
+    for where, labels in modes.items():
+        what, how = f"The failure modes{where}", "in age, and the model pools them"
+        findings += _judged(own, between_modes(own, labels), tries, what, how, _MODE_CURE)
+    return findings
+
+
+def _describes_failures(own: BestFit, column: NDArray[Any]) -> bool:
+    """A column that is blank for every running unit is no condition of life: it is a mode, or a cost."""
+    running = column[own.residuals.rows[~own.residuals.failed]]
+    return bool(len(running) and (np.isnan(running) if column.dtype.kind == "f" else running == "").all())
 
 
 def _along(own: BestFit, column: NDArray[Any], tries: int) -> Difference | None:

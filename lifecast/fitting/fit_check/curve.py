@@ -46,7 +46,7 @@ class Curve(NamedTuple):
 
 def look_at_curve(residuals: Residuals, tries: int) -> Curve:
     """`tries` is how many such looks share the false alarms allowed."""
-    failures = residuals.failures
+    failures, residuals = residuals.failures, residuals.merged
     if not residuals.time_on_test[1][-1] > 0:
         return Curve(None, 0.0)
     wait, layouts = _longest_wait(residuals), [_QUARTERS] * (failures >= _FEWEST_FOR_CELLS)

@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from lifecast.errors import Message, Option, Phrase
-from lifecast.fitting.fit_check.best_fit import BestFit
+from lifecast.fitting.fit_check.best_fit import BestFit, Sample
 from lifecast.fitting.fit_check.curve import Stray, look_at_curve
 from lifecast.fitting.fit_check.extensions import Extended, with_fraction, with_threshold
 from lifecast.fitting.fit_check.rivals import COMMON, Rival, agree_beyond, best_rival, fitted_like
+from lifecast.fitting.fit_check.ties import readings_as_rounded
 from lifecast.fitting.fit_check.verdict import Finding, failure_words, note, p_words, roughly, warning
 from lifecast.models.families.base import Family
 from lifecast.models.families.catalogue import find_family
+from lifecast.models.likelihood import rows_of
 from lifecast.support import validation
 from lifecast.support.summary import figure, in_words
 
@@ -22,6 +24,11 @@ _MIXTURE = Message(
     "The units may be a mixture of populations or of failure modes, or some ages may be misrecorded. See ",
     _PLOT,
     ", and fit apart any groups that it shows.",
+)
+_ROUNDED = Message(
+    "The ages at failure look rounded, too coarsely to be taken as exact. The family suits them only if that "
+    "is allowed for, and this fit does not. Give each failure as the interval in which it came, ",
+    Phrase("with LifeData(lower, upper).", "in lower and upper columns."),
 )
 
 
@@ -37,7 +44,9 @@ def family_findings(own: BestFit, tried: list[Family]) -> list[Finding]:
     best = rival.fit if rival else own
     if (stray or rival or hump > _HUMP) and (levelling := _levelling_off(own, best, bool(unsuited))):
         return [warning(unsuited, odds, _fraction_words(levelling, name))]
-    if rival and (unsuited or not rival.is_slight):
+    if (rival or unsuited) and (rounding := _rounding(own, tried)):
+        return [rounding]
+    if rival and (unsuited or (rival.is_clear and not rival.is_slight)):
         return [warning(unsuited, odds, _cure_by(rival))]
     if stray and unsuited:
         return [
@@ -56,7 +65,11 @@ def family_findings(own: BestFit, tried: list[Family]) -> list[Finding]:
                 "Over all, its failure rate is out by less than 10%. The limits do not allow for that.",
             )
         )
-    return findings + [note(odds, "The two differ too little to matter here.")] * bool(rival)
+    if rival and rival.is_slight:
+        findings.append(note(odds, "The two differ too little to matter here."))
+    elif rival:
+        findings.append(note(odds, "Between such unlike families that is a rough figure, but try both."))
+    return findings
 
 
 def _misfit(fit: BestFit) -> Stray | None:
@@ -72,6 +85,16 @@ def _levelling_off(own: BestFit, best: BestFit, is_unsuited: bool) -> Extended |
     if found.deviance.is_slight(own.sample.failures) and agree_beyond(own, found.fit):
         return None
     return None if is_unsuited and _misfit(found.fit) else found
+
+
+def _rounding(own: BestFit, tried: list[Family]) -> Finding | None:
+    """Ages in whole months, taken as exact, hide the earliest failures and so favour the wrong family."""
+    for data in readings_as_rounded(own.sample.data):
+        sample = Sample.of(data, own.family, rows_of(data, own.family), own.sample.modes)
+        fit = BestFit.of(sample, own.family, own.start)
+        if fit.exists and not best_rival(fit, tried) and not _misfit(fit):
+            return (note if agree_beyond(own, fit) else warning)(_ROUNDED)
+    return None
 
 
 def _fraction_words(found: Extended, name: str) -> Message:

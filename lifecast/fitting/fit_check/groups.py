@@ -42,8 +42,9 @@ def groupings(residuals: Residuals, column: NDArray[Any]) -> list[Groups]:
     values, which = np.unique(column[filled], return_inverse=True)
     if len(values) < 2:
         return []
-    # A row weighs by the failures expected of it, which under a true model says nothing of its fate.
-    weights = totals(which, (residuals.count * (residuals.left - residuals.entered))[filled])
+    # Levels are chosen by their units alone, since a choice by how they fared would find differences.
+    units = totals(which, residuals.count[filled])
+    weights = units * residuals.failures / residuals.count.sum()
 
     def spread(group_of_value: Index, names: list[str]) -> Groups:
         of_row = np.full(len(column), -1)
@@ -52,7 +53,6 @@ def groupings(residuals: Residuals, column: NDArray[Any]) -> list[Groups]:
 
     if not is_numeric:
         return [spread(*_levels([repr(str(value)) for value in values], weights))]
-    units = totals(which, residuals.count[filled])
     if len(values) <= MOST_GROUPS:
         finer = spread(*_levels([figure(value, 6) for value in values], weights))
     else:
@@ -80,8 +80,8 @@ def _bands(values: Array, units: Array, count: int) -> tuple[Index, list[str]]:
 
 def between_groups(residuals: Residuals, groups: Groups) -> list[Difference]:
     """Each group gets its own failure rate: for all its life, and then early and late apart."""
-    whole = residuals.take(groups.of_row >= 0)
-    parts = [residuals.take(groups.of_row == group) for group in range(len(groups.names))]
+    whole = (residuals if groups.of_row.min() >= 0 else residuals.take(groups.of_row >= 0)).merged
+    parts = [residuals.take(groups.of_row == group).merged for group in range(len(groups.names))]
     if len(parts) < 2 or whole.failures < 2:
         return []
     splits = [np.empty(0)]

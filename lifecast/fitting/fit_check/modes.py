@@ -1,6 +1,7 @@
 """Failure modes: each one's own fit where the model has them, and whether they differ where it does not."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lifecast.data.life_data import LifeData, row_kinds
 from lifecast.errors import Message
@@ -71,13 +72,11 @@ def _ages_at(own: BestFit, mode: str, rows: Index, shares: Array) -> Array:
     return np.where((found > starts) & (found < ends), found, starts + (ends - starts) * shares)
 
 
-def between_modes(own: BestFit) -> Difference | None:
+def between_modes(own: BestFit, labels: NDArray[np.str_]) -> Difference | None:
     """Kruskal and Wallis's test on the ages at failure. Modes that keep in proportion can be pooled."""
     data, residuals = own.sample.data, own.residuals
-    if not np.count_nonzero(data.mode):
-        return None
-    labelled = residuals.take(residuals.failed & (data.mode[residuals.rows] != ""))
-    modes, which = np.unique(data.mode[labelled.rows], return_inverse=True)
+    labelled = residuals.take(residuals.failed & (labels[residuals.rows] != ""))
+    modes, which = np.unique(labels[labelled.rows], return_inverse=True)
     if len(modes) < 2:
         return None
     _, place = np.unique(labelled.left, return_inverse=True)

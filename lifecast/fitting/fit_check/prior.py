@@ -57,9 +57,11 @@ def stated_names(log_posterior: LogPosterior) -> list[str]:
     ]
 
 
-def prior_findings(log_posterior: LogPosterior, own: BestFit, near: Start) -> list[Finding]:
+def prior_findings(
+    log_posterior: LogPosterior, stated: list[str], own: BestFit, near: Start
+) -> list[Finding]:
     """`near` places the posterior roughly."""
-    stated, names = stated_names(log_posterior), own.family.parameters
+    names = own.family.parameters
     met = _posterior_mode(log_posterior, near)
     prior_loss, claims = _prior_loss(
         log_posterior, own, met, [name for name in stated if name in log_posterior.free]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifecast.fitting.fit_check.best_fit import BestFit, bounds_in, faint_widths, held
+from lifecast.fitting.fit_check.best_fit import BestFit, Start, bounds_in, faint_widths, held
 from lifecast.fitting.fit_check.groups import Groups
 from lifecast.fitting.fit_check.peaks import climb
 from lifecast.fitting.fit_check.residuals import totals
@@ -15,6 +15,7 @@ from lifecast.models.likelihood import Rows, log_likelihood, rows_of
 from lifecast.numerics.backend import Array
 
 _MOST_TERMS = 400_000  # rows times pairs of parameters. Beyond, there are failures enough for the residuals
+_UNREMARKABLE = 0.25  # a p-value
 _FEWEST_FOR_SHAPE = 4  # failures in a group
 
 
@@ -83,11 +84,14 @@ class Grouped:
             return np.concatenate([values, np.full(len(freed), extra)])
 
         (point, spread), faint = own.start, faint_widths(own.sample, own.family)
-        peak = climb(
-            held(likelihood, widened(point, 0), widened(faint, faint[index])),
-            widened(point, 0),
-            widened(spread, spread[index]),
-            widened(bounds_in(own.sample.data, own.family), math.inf),
-        )
-        deviance = Deviance(2 * correction * (peak.height - own.peak.height), len(freed))
+        density = held(likelihood, widened(point, 0), widened(faint, faint[index]))
+        bounds = widened(bounds_in(own.sample.data, own.family), math.inf)
+        # A glance may leave as much to its last step as chance alone would gain.
+        start = Start(widened(point, 0), widened(spread, spread[index]))
+        for leap in (len(freed) / 2 + 0.5, 0.1):
+            peak = climb(density, *start, bounds, leap)
+            deviance = Deviance(2 * correction * (peak.height - own.peak.height), len(freed))
+            if deviance.p_value > _UNREMARKABLE:
+                break
+            start = start._replace(point=peak.point)
         return Refit(deviance, placing @ peak.point[size:])

@@ -11,13 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lifecast.data.life_data import LifeData, merge_equal, row_kinds
+from lifecast.data.life_data import LifeData, merge_equal
+from lifecast.fitting.fit_check.ties import unrounded
 from lifecast.models.families.base import Family
 from lifecast.numerics.backend import NUMPY, Array, Index, Theta
 
 _HIGHEST = 1e6  # keeps sums finite where a fit gives a row no chance at all
 _NARROW = 0.05  # an interval this short, within one cell, says as much as a timed failure
 _ROUNDS = 40
+_MOST_ROWS, _BINS = 20_000, 1000
 
 
 class Rates(NamedTuple):
@@ -45,17 +47,41 @@ class Residuals:
     @classmethod
     def of(cls, data: LifeData, family: Family, terms: Array, theta: Theta) -> "Residuals":
         rows = np.flatnonzero(data.count)
-        lower, upper = (ages[rows] for ages in _unrounded(data))
-        ages = np.array([data.entry[rows], np.maximum(lower, data.entry[rows]), upper])
-        failed = np.isfinite(upper)
-        ages[2, ~failed] = 0
-        hazards = np.fmin(family.given(terms[:, rows]).hazard_at(ages, theta), _HIGHEST)
-        entered, alive, dead = np.maximum.accumulate(hazards)
-        return cls(rows, data.count[rows].astype(float), entered, alive, np.where(failed, dead, np.inf))
+        kept = slice(None) if len(rows) == len(data) else rows
+        lower, upper, entry = (ages[kept] for ages in (*unrounded(data), data.entry))
+
+        def hazards(ages: Array, where: slice | Index) -> Array:
+            return np.fmin(family.given(terms[:, kept][:, where]).hazard_at(ages[where], theta), _HIGHEST)
+
+        entered = hazards(entry, slice(None)) if entry.any() else np.zeros(len(rows))
+        alive = np.maximum(hazards(lower, slice(None)), entered)
+        dead = np.where(np.isinf(upper), np.inf, alive)
+        if len(unseen := np.flatnonzero((lower < upper) & (upper < np.inf))):
+            dead[unseen] = np.maximum(hazards(upper, unseen), alive[unseen])
+        return cls(rows, data.count[kept].astype(float), entered, alive, dead)
 
     def take(self, kept: NDArray[np.bool_]) -> "Residuals":
         columns = (self.count, self.entered, self.alive, self.dead)
         return Residuals(self.rows[kept], *(column[kept] for column in columns))
+
+    @cached_property
+    def merged(self) -> "Residuals":
+        """Very many rows as a few thousand that have the same time on test. They lose their numbers.
+
+        Timed failures are known only to within a narrow bin, and late entry is a negative count of survivors.
+        """
+        if len(self.count) <= _MOST_ROWS:
+            return self
+        timed, late = self.dead == self.alive, self.entered > 0
+        unseen, running = self.failed & ~timed, ~self.failed
+        failures, first, _, last = _binned(self.alive[timed], self.count[timed])
+        survivors, _, survived, _ = _binned(self.alive[running], self.count[running])
+        entrants, _, entered, _ = _binned(self.entered[late], self.count[late])
+        spans, found = merge_equal(self.alive[unseen] + 1j * self.dead[unseen], self.count[unseen])
+        count = np.concatenate([failures, found, survivors, -entrants])
+        alive = np.concatenate([first, spans.real, survived, entered])
+        dead = np.concatenate([last, spans.imag, np.full(len(survived) + len(entered), np.inf)])
+        return Residuals(np.empty(0, np.intp), count, np.zeros(len(count)), alive, dead)
 
     @cached_property
     def failed(self) -> NDArray[np.bool_]:
@@ -114,6 +140,24 @@ def totals(groups: Index, values: Array, size: int = 0) -> Array:
     return np.bincount(groups, values, size).astype(float, copy=False)
 
 
+def _binned(hazards: Array, count: Array) -> tuple[Array, Array, Array, Array]:
+    """The count, least, mean and greatest of each bin. Bins are narrow in the hazard and in its logarithm."""
+    if not len(hazards):
+        return count, hazards, hazards, hazards
+    scales = (hazards, np.log(hazards + 1e-15))
+    bins = np.sum([(x - x.min()) * (_BINS / (np.ptp(x) or 1)) for x in scales], axis=0).astype(np.intp)
+    sizes = totals(bins, count)
+    least, greatest, filled = np.full(len(sizes), np.inf), np.zeros(len(sizes)), sizes > 0
+    np.minimum.at(least, bins, hazards)
+    np.maximum.at(greatest, bins, hazards)
+    return (
+        sizes[filled],
+        least[filled],
+        totals(bins, count * hazards)[filled] / sizes[filled],
+        greatest[filled],
+    )
+
+
 def _rates_with_unseen(observed: Array, exposure: Array, overlaps: Array, count: Array) -> Rates:
     """Newton's method for the rates r that maximise the concave function
 
@@ -152,28 +196,3 @@ def _rates_with_unseen(observed: Array, exposure: Array, overlaps: Array, count:
 def _mean_within(lengths: Array) -> Array:
     """The mean of a unit exponential that is known to be below each length."""
     return np.where(lengths < 1e-4, lengths / 2, 1 - lengths / np.expm1(lengths))
-
-
-def _unrounded(data: LifeData) -> tuple[Array, Array]:
-    """`lower` and `upper`, with tied failures spread over the ages that could have been rounded to theirs.
-
-    That is half way to the nearest other failure. Ages counted in whole periods start from 0.
-    """
-    seen = row_kinds(data)[0]
-    ordered = np.sort(data.lower[seen])
-    if data.count[seen].sum() == len(ordered) and (ordered[1:] > ordered[:-1]).all():
-        return data.lower, data.upper
-    ages, which = np.unique(data.lower[seen], return_inverse=True)
-    tied = np.bincount(which, data.count[seen], len(ages)) > 1
-    steps = np.diff(ages, prepend=0 if ages[0] else -np.inf, append=np.inf)
-    reach = np.where(tied, np.minimum(steps[:-1], steps[1:]) / 2, 0)
-    reach[np.isinf(reach)] = 0
-    starts, ends = (ages - reach).clip(0), ages + reach
-    if len(ages) > 2 and tied[1] and steps[1] < 1.01 * steps[2]:
-        # Life may begin part of the way through the first step, so that is not tested alone.
-        starts[1], ends[0] = starts[0], ends[1]
-    if reach[0] > 0.45 * ages[0]:
-        starts[starts == starts[0]] = 0
-    lower, upper = data.lower.copy(), data.upper.copy()
-    lower[seen], upper[seen] = starts[which], ends[which]
-    return lower, upper

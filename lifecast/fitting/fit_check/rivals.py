@@ -23,6 +23,7 @@ from lifecast.numerics.backend import Array
 
 COMMON = ("weibull", "lognormal", "loglogistic")
 _TRAINING = 2  # failures
+_MARGIN = math.log(2)
 _QUARTILES = np.array([0.25, 0.75])
 _TWO_SHAPES = np.array([[0.0], [1.0]])
 _GLANCE = 1.0  # in log units: how rough a first look may be, and how near it must come to earn a second
@@ -33,6 +34,8 @@ class Rival(NamedTuple):
     log_odds: float
     is_slight: bool
     """It would forecast much the same."""
+    is_clear: bool
+    """False for fractional odds that another choice of the fraction could bring below `ODDS`."""
 
 
 def can_be_ranked(own: BestFit) -> bool:
@@ -57,7 +60,8 @@ def best_rival(own: BestFit, tried: list[Family]) -> Rival | None:
     log_odds = _rough_odds(own, best)
     if abs(log_odds - needed) < _doubt(own) and _has_bayes_factor(own, best) and not own.family.slopes:
         log_odds = _by_quadrature(own, best)
-    return Rival(best, log_odds, _is_slight(own, best)) if log_odds >= needed else None
+    is_clear = _has_bayes_factor(own, best) or log_odds >= needed + _MARGIN
+    return Rival(best, log_odds, _is_slight(own, best), is_clear) if log_odds >= needed else None
 
 
 def fitted_like(own: BestFit, plain: Family) -> BestFit:
@@ -66,7 +70,7 @@ def fitted_like(own: BestFit, plain: Family) -> BestFit:
 
 def _quartiles(own: BestFit) -> tuple[Array, Array]:
     """At the quartiles of the failures, the cumulative hazard and log-age of the plain family within."""
-    (plain,), hazards = own.family.bases, own.residuals.hazards_by(_QUARTILES)
+    (plain,), hazards = own.family.bases, own.residuals.merged.hazards_by(_QUARTILES)
     if (total := own.family.total_hazard(own.theta)) < math.inf:
         hazards = -np.log1p(-np.expm1(-hazards) / np.expm1(-total))
     return hazards, plain.log_time_at(hazards, own.theta[: len(plain.parameters)])
