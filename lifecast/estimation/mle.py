@@ -124,7 +124,7 @@ def fit_mle(
         rows["scale"] = _threshold_row(maximum, below, level)
     table = _table({name: rows[name] for name in found.parameters}, "parameter", shares)
     predictions = _table({k: confidence.on_quantity(x) for k, x in quantities.items()}, "target", shares)
-    notes = _notes(observation, maximum, targets, is_wald=interval != "likelihood")
+    notes = _notes(observation, maximum, table["upper"], targets, is_wald=interval != "likelihood")
     facts = {"Data": str(observation.data), "Model": f"{found.name}; log-likelihood {maximum.height:.6g}"}
     title = f"Maximum likelihood, with {100 * level:g}% {_INTERVALS[interval]} limits"
     shown = pd.concat([table, predictions]) if targets else table
@@ -161,13 +161,13 @@ def _table(rows: Mapping[str, list[float]], name: str, limits: Iterable[str]) ->
 
 
 def _notes(
-    observation: Observation, maximum: Maximum, targets: Sequence[Target], is_wald: bool
+    observation: Observation, maximum: Maximum, upper: pd.Series, targets: Sequence[Target], is_wald: bool
 ) -> tuple[str, ...]:
     log_posterior, family = maximum.log_posterior, maximum.log_posterior.family
     notes = [
         *observation.notes,
         family.caveat,
-        *family.notes(as_points(log_posterior.complete(*maximum.theta)), log_posterior.free),
+        *family.notes(as_points([family.stored(name, x) for name, x in upper.items()]), log_posterior.free),
         *(note for target in targets for stated in target.conditions for note in family.notes_at(stated)),
     ]
     if log_posterior.has_free_threshold:

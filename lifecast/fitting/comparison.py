@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lifecast.data.life_data import LifeData
+from lifecast.data.life_data import LifeData, merge_equal
 from lifecast.data.schemes.base import Scheme
 from lifecast.data.schemes.observe import observe
 from lifecast.errors import InputError, Message
@@ -30,6 +30,7 @@ from lifecast.support.summary import in_words
 
 _COLUMNS = ["log_likelihood", "aic", "elpd_loo", "loo_se", "pareto_k", *Limits._fields]
 _WORST_PARETO_K = 0.7
+_MODES_BY_CHANCE = "So that the scores compare, this one's include the modes, as fixed shares at every age."
 
 
 def compare(
@@ -38,7 +39,7 @@ def compare(
     *,
     families: Iterable[str | Model] | None = None,
     predict: Target | None = None,
-    priors: Mapping[str, Prior] | None = None,
+    priors: Mapping[Any, Prior] | None = None,
     level: float = 0.95,
     method: Literal["nuts", "metropolis", "exact"] = "exact",
     seed: int | np.random.Generator | None = None,
@@ -49,9 +50,9 @@ def compare(
     Args:
         data: The failure times that were seen, or a `LifeData`.
         scheme: How the test was censored.
-        families: Their names. By default, every built-in family.
+        families: Their names, or models. By default, every built-in family.
         predict: One target. By default the last that `fit_and_predict` would choose.
-        priors: A prior for any family, by its name. The others keep their defaults.
+        priors: A prior for any of them, under its name or the model itself. The others keep their defaults.
         level: The probability that each interval holds.
         method: As in `fit_and_predict`.
         seed: Fixes the draws behind the leave-one-out figures, and any sampling.
@@ -69,7 +70,8 @@ def compare(
     >>> table.index.tolist()
     ['lognormal', 'weibull']
     """
-    observation, priors = observe(data, scheme), priors or {}
+    observation = observe(data, scheme)
+    priors = {key.name if isinstance(key, Model) else key: prior for key, prior in (priors or {}).items()}
     request = Request.of(observation, predict, level, method, seed)
     if predict is not None and len(request.targets) > 1:
         raise InputError(
@@ -94,6 +96,10 @@ def compare(
                 scores, cautions = _predictive_fit(result, request.seed)
                 rows[name] |= scores
                 notes[name] = [*result.warnings, *notes[name], *cautions, *result.notes]
+            if not family.modes and any(other.modes for other in chosen.values()):
+                for column, score in _scores_of_modes(observation.data).items():
+                    rows[name][column] = rows[name].get(column, math.nan) + score
+                notes[name].append(_MODES_BY_CHANCE)
             advance(1)
     table = pd.DataFrame(
         [dict.fromkeys(_COLUMNS, math.nan) | row for row in rows.values()],
@@ -139,12 +145,26 @@ def _maximum_likelihood(data: LifeData, family: Family, prior: Prior) -> tuple[d
     return {"log_likelihood": maximum.height, "aic": 2 * len(maximum.theta) - 2 * maximum.height}, []
 
 
+def _scores_of_modes(data: LifeData) -> dict[str, float]:
+    """A model of the modes has more to explain than one of the ages alone, which must take this on."""
+    failed = (data.upper < math.inf) & (data.count > 0)
+    _, counts = merge_equal(data.mode[failed], data.count[failed])
+    height = float(counts @ np.log(counts / counts.sum()))
+    # With one left out, under Jeffreys's prior for the shares.
+    left_out = float(counts @ np.log((counts - 0.5) / (counts.sum() - 1 + len(counts) / 2)))
+    return {"log_likelihood": height, "aic": 2 * max(len(counts) - 1, 0) - 2 * height, "elpd_loo": left_out}
+
+
 def _predictive_fit(result: Result, seed: int) -> tuple[dict[str, Any], list[str]]:
     log_posterior = result.leading.problem.log_posterior
     score = leave_one_out(log_posterior, result.leading.posterior, np.random.default_rng(seed))
     cautions = []
     if score.pareto_k > _WORST_PARETO_K:
         cautions.append(f"One unit sways the fit (pareto_k is {score.pareto_k:.2f}), so elpd_loo is rough.")
-    if log_posterior.has_free_threshold:
-        cautions.append("aic and elpd_loo flatter this family, whose scale is fitted to the first failure.")
+    family = log_posterior.family
+    for onset in [family.only(mode).onset for mode in family.modes] or [family.onset]:
+        if onset in log_posterior.free:
+            cautions.append(
+                f"aic and elpd_loo flatter this family, whose {onset} is fitted to the first failure."
+            )
     return {**score._asdict(), **result.predictions.iloc[0]}, cautions

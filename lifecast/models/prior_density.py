@@ -51,6 +51,7 @@ class PriorDensity:
 
 
 KERNEL_CONSTANTS = 8
+_LEAST_KEPT = 0.25
 
 
 def log_prior(xp: Ops, constants: Tensor, theta: Theta) -> Tensor:
@@ -105,6 +106,8 @@ def independent_priors(parts: Mapping[str, float | Marginal], family: Family) ->
             kernels[name] = signed or part.kernel()
             if name in family.slopes and not signed:
                 positive_slopes.add(name)
+            if name in family.ceilings:
+                _require_mostly_below(part, name, family.ceilings[name])
             words.append(f"{name} ~ {part}")
         elif validation.is_number(part):
             known[name] = family.checked(name, part, f"The known {name}")
@@ -133,6 +136,16 @@ def independent_priors(parts: Mapping[str, float | Marginal], family: Family) ->
         improper=frozenset(name for name, total in integrals.items() if total == math.inf),
         log_normaliser=sum(total for total in integrals.values() if total < math.inf),
     )
+
+
+def _require_mostly_below(prior: Marginal, name: str, ceiling: float) -> None:
+    """A prior is cut off at the ceiling. If that leaves little of it, it was probably meant in percent."""
+    kernel = prior.kernel()
+    if math.exp(kernel.log_integral(ceiling) - kernel.log_integral()) < _LEAST_KEPT:
+        raise InputError(
+            f"The prior for {name}, {prior}, lies mostly above {ceiling:g}, which the {name} cannot exceed.",
+            "Give it as a share and not in percent: 0.02 for 2%.",
+        )
 
 
 def _normalised(kernel: Kernel, is_positive_slope: bool, ceiling: float, theta: Array) -> Array | None:

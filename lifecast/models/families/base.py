@@ -222,7 +222,7 @@ class Family(Model):
         return ()
 
     def notes(self, theta: Theta, free: Collection[str]) -> tuple[str, ...]:
-        """What to tell the user about a fit, given equally likely points or a single estimate."""
+        """What to tell the user about a fit, given equally likely points or the upper confidence limits."""
         return ()
 
     def only(self, mode: str) -> "Family":

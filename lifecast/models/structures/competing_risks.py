@@ -48,9 +48,9 @@ class CompetingRisks(Description):
     def bind(self, data: LifeData) -> Family:
         failed = np.isfinite(data.upper) & (data.count > 0)
         if (unnamed := failed & (data.mode == "")).any():
-            some = (data.mode != "").any()
+            some, row = (data.mode != "").any(), unnamed.argmax()
             raise InputError(
-                f"Row {unnamed.argmax()} is a failure with no mode." if some else "No failure has a mode.",
+                f"The failure at {data.upper[row]:.12g} has no mode." if some else "No failure has a mode.",
                 "Give every failure one, with ",
                 Option("mode"),
                 '. Those whose cause is not known can share a mode such as "other".',

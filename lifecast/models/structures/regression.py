@@ -101,7 +101,8 @@ class Accelerated(Extension):
         if base.onset:
             raise InputError(
                 f"Under {base.name} no unit fails before the {base.onset}, and a Regression cannot move it.",
-                'For one threshold at every condition, use Threshold(Regression("weibull", ...)).',
+                'Use a family such as "weibull" or "lognormal". For one threshold at every condition, put '
+                "Threshold around the Regression.",
             )
         self.slopes, self.covariates = slopes, tuple(column.column for column in columns)
 
@@ -187,7 +188,8 @@ class Accelerated(Extension):
             for column, value in self.reference_condition.items()
         )
         owner = "The scale belongs" if "scale" in self.parameters else "The parameters belong"
-        return (f"{owner} to the reference condition, {condition}.", *super().notes(theta, free))
+        doubts = filter(None, (column.doubt for column in self.columns))
+        return (f"{owner} to the reference condition, {condition}.", *doubts, *super().notes(theta, free))
 
     def guesses(self, data: LifeData) -> Array:
         """Slopes by least squares through the failures, taken whole, halved or not at all."""

@@ -1,5 +1,6 @@
 """How a column of covariates becomes the terms of a regression. Each term is 0 at a reference value."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from lifecast.support import validation
 
 _KELVIN_PER_EV = 11604.518
 _ZERO_CELSIUS = 273.15
+_OTHER_UNIT = re.compile(r"kelvin|fahrenheit|(^|[\W_]|deg(rees?)?|temp)[kf]\W*$", re.IGNORECASE)
 
 
 class _Curve(NamedTuple):
@@ -52,6 +54,11 @@ class Covariate(ABC):
     def note_at(self, value: Any) -> str | None:
         return None
 
+    @property
+    def doubt(self) -> str | None:
+        """A reason to think that the column does not hold what its relation needs."""
+        return None
+
 
 def covariate(
     column: str, relation: str, values: Any, counts: Any, reference: Any, names: Sequence[str] | None = None
@@ -67,6 +74,11 @@ def covariate(
             levels = tuple(sorted({*named, validation.label(reference)}))
         if values.dtype.kind == "f" and all(map(_looks_numeric, levels)):
             levels = tuple(sorted(levels, key=float))
+        if len(levels) == 1 and names is None:
+            raise InputError(
+                f"Every unit has {column} = {levels[0]}, so its effect cannot be seen.",
+                f"Leave {column!r} out of the model, or add units at another level.",
+            )
         first = levels[0] if reference is None else _level(validation.label(reference), levels, column)
         return Factor(column, relation, first, levels)
     curve, numbers = _CURVES[relation], _numbers(values, column, relation)
@@ -90,6 +102,17 @@ class Stress(Covariate):
     def terms(self, values: Any) -> Array:
         term = _CURVES[self.relation].term
         return (term(_numbers(values, self.column, self.relation)) - term(np.array(self.reference)))[None]
+
+    @property
+    def doubt(self) -> str | None:
+        if self.relation != "arrhenius" or not (
+            self.lowest > _ZERO_CELSIUS or _OTHER_UNIT.search(self.column)
+        ):
+            return None
+        return (
+            f"{self.column}, from {self.lowest:g} to {self.highest:g}, is read as degrees Celsius. If it is "
+            "in kelvins or degrees Fahrenheit, the answers are wrong: convert it first."
+        )
 
     def note_at(self, value: Any) -> str | None:
         if self.lowest <= value <= self.highest:
@@ -140,7 +163,10 @@ def _numbers(values: Any, column: str, relation: str) -> Array:
             'Correct it, or use "factor" for a column of names.',
         )
     curve = _CURVES[relation]
-    for sound, cure in (np.isfinite(numbers), "Give a finite number."), (numbers > curve.floor, curve.cure):
+    for sound, cure in (
+        (np.isfinite(numbers), "Give every unit a finite number."),
+        (numbers > curve.floor, curve.cure),
+    ):
         if len(numbers) == 1 and not sound[0]:
             raise InputError(f"{column} is {numbers[0]:.12g}.", cure)
         validation.require(sound, numbers, column, cure)

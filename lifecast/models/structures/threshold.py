@@ -11,6 +11,7 @@ from lifecast.data.life_data import LifeData
 from lifecast.errors import InputError
 from lifecast.models.families.base import GUESSES, Family, Model, TailPowers
 from lifecast.models.families.catalogue import find_family
+from lifecast.models.log_posterior import ZERO_CURE
 from lifecast.models.priors import Marginal, Power
 from lifecast.models.structures.base import Description, Extension, checked_model
 from lifecast.numerics.backend import Array, Ops, Tensor, Theta, ignore_float_errors
@@ -33,7 +34,10 @@ class Threshold(Description):
         validation.set_fields(self, family=checked_model(self.family))
 
     def bind(self, data: LifeData) -> Family:
-        return Delayed(find_family(self.family).bind(data), float(data.upper[data.count > 0].min()))
+        first_failure = float(data.upper[data.count > 0].min())
+        if not first_failure:
+            raise InputError("There is a failure at time 0, which leaves no room for a threshold.", ZERO_CURE)
+        return Delayed(find_family(self.family).bind(data), first_failure)
 
     def planned(self, design: LifeData, names: Sequence[str]) -> Family:
         return Delayed(find_family(self.family).planned(design, names), math.inf)
@@ -88,8 +92,9 @@ class Delayed(Extension):
         return self.base.tail_powers(*unscaled[:-1])
 
     def default_prior(self) -> Mapping[str, Marginal]:
-        uniform = Power(1, self._first_failure or math.inf)
-        return {**self.base.default_prior(), "threshold": uniform}
+        """With no failure to bound it, the threshold has no proper default."""
+        own = {"threshold": Power(1, self._first_failure)} if self._first_failure < math.inf else {}
+        return {**self.base.default_prior(), **own}
 
     def checked(self, name: str, value: Any, what: str) -> float:
         if name == "threshold":
@@ -97,5 +102,5 @@ class Delayed(Extension):
         return self.base.checked(name, value, what)
 
     def guesses(self, data: LifeData) -> Array:
-        first = self._first_failure if 0 < self._first_failure < math.inf else 1.0
+        first = self._first_failure if self._first_failure < math.inf else 1.0
         return np.vstack([self.base.guesses(data), np.log(first * _FIRST_SHARES)])
