@@ -12,9 +12,12 @@ validation:
 nav:
   - index.md
   - predicting.md
-  - life.md
-  - schemes.md
   - files.md
+  - life.md
+  - forecasting.md
+  - models.md
+  - fit-check.md
+  - schemes.md
   - command.md
   - reports.md
   - saving.md

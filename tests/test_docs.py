@@ -1,6 +1,7 @@
 """Every `python` block of the manual runs, in one namespace for each page. A `py` block is only shown."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ BLOCK = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```$)?", re.MULT
     "page", [p for p in PAGES if BLOCK.search(p.read_text(encoding="utf-8"))], ids=lambda p: p.name
 )
 def test_examples_run_and_print_the_text_shown_under_them(page, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples", dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     namespace = {}
     for code, shown in BLOCK.findall(page.read_text(encoding="utf-8")):
