@@ -26,6 +26,7 @@ from lifecast.support import validation
 
 _PILOT_TESTS = 101
 _MOST_LIFETIMES = 2_000_000  # simulated at once
+_ONE_LATE_FAILURE = observe([1e30], None)  # data that no plain family or prior rules out
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Scenario:
 
     @property
     def theta(self) -> Theta:
-        return list(np.log(list(self.parameters.values())))
+        return [self.family.stored(name, value) for name, value in self.parameters.items()]
 
     def run(self, tests: int, rng: np.random.Generator) -> Runs:
         hazards = rng.standard_exponential((tests, self.scheme.units))
@@ -105,10 +106,10 @@ def grid(predict: Any, method: str, estimates: bool, fit: Any = None, **axes: An
             raise InputError(
                 "A study simulates one family.", "Name it, and pass ", Option("fit", "auto"), "."
             )
-        family, fitted = (
-            find_family(name),
-            () if fit is None else tuple(map(find_family, listed_families(fit, "fit"))),
-        )
+        family = _simulated(name)
+        if fit is None and family.bases != (family,):  # a larger model goes one test at a time
+            fit = family
+        fitted = () if fit is None else tuple(map(find_family, listed_families(fit, "fit")))
         truth = all_stated_values(parameters, family)
         validation.whole(checked(scheme).units, "The number of units", maximum=MOST_SIMULATED)
         scenario = Scenario(
@@ -126,11 +127,22 @@ def grid(predict: Any, method: str, estimates: bool, fit: Any = None, **axes: An
     return scenarios
 
 
+def _simulated(name: Any) -> Family:
+    model = find_family(name)
+    try:
+        return model.bind(_ONE_LATE_FAILURE.data)
+    except InputError:
+        raise InputError(
+            f"A study's tests have no covariates or failure modes, which {model.name} needs.",
+            "Call lc.simulate and lc.fit_and_predict in a loop of your own.",
+        ) from None
+
+
 def _require_fittable(scenario: Scenario) -> None:
     """A prior that suits no test is an error, and not a reason for every test to go unanswered."""
     resolve_prior(None if scenario.fitted else scenario.prior, scenario.family)
     if scenario.fitted:
-        problems_of(observe([1e30], None), None, scenario.fitted, scenario.prior)
+        problems_of(_ONE_LATE_FAILURE, None, scenario.fitted, scenario.prior)
 
 
 def _targets(scenario: Scenario, predict: Any) -> tuple[Target, ...]:

@@ -178,3 +178,36 @@ def test_another_family_can_be_fitted_than_the_one_simulated():
 def test_a_study_refuses_an_average_that_means_nothing(options, message):
     with pytest.raises(lc.InputError, match=message):
         lc.study(lc.TypeII(20, 10), **PARETO | options)
+
+
+def test_a_defective_fraction_is_simulated_and_fitted():
+    # With every parameter known, the limits are the true distribution's, and hold their level.
+    truth = {"shape": 2, "scale": 1, "fraction": 0.6}
+    model, target = lc.Defective("weibull"), lc.FutureSample(30, 3)
+    found = lc.study(
+        lc.TypeI(20, 1),
+        family=model,
+        parameters=truth,
+        prior=truth,
+        predict=target,
+        level=0.5,
+        replications=200,
+        seed=1,
+    ).predictions
+    assert found["answered"].item() == 200
+    assert found["et_coverage"].item() == pytest.approx(0.5, abs=3 * 0.5 / 200**0.5)
+
+
+@pytest.mark.parametrize("model", [lc.CompetingRisks("weibull"), lc.Regression("weibull", {"x": "linear"})])
+def test_a_model_that_needs_more_columns_is_refused(model):
+    with pytest.raises(lc.InputError, match="in a loop"):
+        lc.study(lc.TypeII(10, 5), family=model, parameters={"shape": 2, "scale": 1})
+
+
+def test_the_bound_on_b10_holds_its_level_under_a_type_ii_test():
+    # The default prior's limits are the pivotal ones, so their coverage is exact.
+    truth = {"family": "exponential", "parameters": {"scale": 1}}
+    found = lc.study(
+        lc.TypeII(10, 5), **truth, predict=lc.LifeQuantile(0.1), level=0.5, replications=200, seed=1
+    )
+    assert found.predictions["et_coverage"].item() == pytest.approx(0.5, abs=3 * 0.5 / 200**0.5)
