@@ -77,11 +77,6 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
 
 
-def has_plus(cell: Cell) -> bool:
-    """Whether a time is marked as that of a running unit, as in ``120+``."""
-    return isinstance(cell, str) and cell.endswith("+")
-
-
 def without_plus(cell: Cell) -> Cell:
     return cell.removesuffix("+").rstrip() if isinstance(cell, str) else cell
 

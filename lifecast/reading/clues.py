@@ -4,7 +4,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from lifecast.reading import headings, languages
+from lifecast.reading import headings, labels, languages
 from lifecast.reading.cells import Cell, is_date, is_duration, is_numeric, is_value, words
 from lifecast.reading.state_words import (
     CENSORING_WORDS,
@@ -68,15 +68,15 @@ def numbers_the_rows(column: Column) -> bool:
 
 def names_the_units(column: Column) -> bool:
     """Whether a column is an index or a serial number."""
-    if headings.is_serial(column.name):
+    if labels.is_serial(column.name):
         return True
-    many, serial = len(column) >= _MANY_ROWS, headings.may_be_serial(column.name)
+    many, serial = len(column) >= _MANY_ROWS, labels.may_be_serial(column.name)
     leads = column.position == 1 and not headings.may_be_count(column.name)
     if (leads or serial or many) and numbers_the_rows(column):
         return True
     if not serial or not _all_differ(column):
         return False
-    if headings.is_bare_number(column.name) and counts_something(column):
+    if labels.is_bare_number(column.name) and counts_something(column):
         return bool(np.ptp(numbers(column)) < len(column)) or (many and column.position == 1) or column.varied
     return True
 
@@ -107,7 +107,7 @@ def marks_other_truncation(column: Column) -> bool:
 
 
 def may_be_time(column: Column) -> bool:
-    other_roles = (headings.is_label, headings.is_lower, headings.is_upper, headings.may_be_entry)
+    other_roles = (labels.is_label, headings.is_lower, headings.is_upper, headings.may_be_entry)
     # A "heading" with a digit in it may be the first time, mistyped.
     if any(map(str.isdecimal, column.name)) or any(role(column.name) for role in other_roles):
         return False
@@ -142,19 +142,19 @@ def serves_as_status(column: Column) -> bool:
     if column.holds(is_date):
         return headings.is_failure_date(column.name)
     states = set(map(meaning, column.sample))
-    if headings.is_mode(column.name):
+    if labels.is_mode(column.name):
         return not column.blank.any() and not column.holds(is_numeric) and column.holds(_denies_in_words)
     if seems_to_list_modes(column):
         return True
     if headings.is_status(column.name):
         return states != {None} or holds_flags(column)
     known = all(meaning(cell) is not None or code(cell) in ("c", "ok") for cell in column.sample)
-    return known and State.FAILED in states and not headings.is_condition(column.name)
+    return known and State.FAILED in states and not labels.is_condition(column.name)
 
 
 def seems_to_list_modes(column: Column) -> bool:
     """Whether one word such as "Censored" stands among names, none of which is a state."""
-    if column.varied or len(column.sample) < 2 or headings.is_note(column.name) or column.holds(is_value):
+    if column.varied or len(column.sample) < 2 or labels.is_note(column.name) or column.holds(is_value):
         return False
     states = {code(cell) for cell in column.sample if meaning(cell) is not None or denies_failure(cell)}
     names = [code(cell) for cell in column.sample if code(cell) not in states]
@@ -179,7 +179,7 @@ def _denies_in_words(cell: Cell) -> bool:
 
 def _is_label(column: Column) -> bool:
     english = not languages.is_translated(column.name)
-    return (english and headings.is_label(column.name)) or headings.is_truncation(column.name)
+    return (english and labels.is_label(column.name)) or headings.is_truncation(column.name)
 
 
 def _all_differ(column: Column) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifecast.errors import InputError
-from lifecast.reading import clues, headings
+from lifecast.reading import clues, headings, labels
 from lifecast.reading.cells import (
     ABSENT,
     UNCALCULATED,
@@ -47,7 +47,7 @@ def read_modes(column: Column, rows: Rows) -> Values:
 def find_pooled(unused: list[Column], reading: Reading, has_modes: bool) -> dict[Column, Values]:
     """The columns along which lives might differ: stresses, groups and modes."""
     rows, roles = reading.rows, reading.roles
-    modes = [column for column in unused if headings.may_be_mode(column.name)]
+    modes = [column for column in unused if labels.may_be_mode(column.name)]
     if (status := roles.get("cause") or roles.get("status")) and not status.holds(is_date):
         modes.append(status)
     pooled = {}
@@ -84,10 +84,10 @@ def _may_group(column: Column) -> bool:
     name = column.name
     if len(column.sample) < 2 or column.holds(is_date) or clues.names_the_units(column):
         return False
-    if headings.is_condition(name):
+    if labels.is_condition(name):
         return clues.is_all_numbers(column) or not column.varied
     other_parts = (
-        headings.is_note,
+        labels.is_note,
         headings.is_truncation,
         headings.is_plain_time,
         headings.may_count_survivors,

@@ -1,7 +1,7 @@
 """Finding the numbers of units: how many a row stands for, how many failed and how many were withdrawn."""
 
 from lifecast.errors import InputError, Message, Option
-from lifecast.reading import clues, headings
+from lifecast.reading import clues, headings, labels
 from lifecast.reading.roles import Search
 from lifecast.reading.table import Column, listing
 
@@ -48,7 +48,7 @@ def find_loose_count(search: Search) -> None:
                 f"{column} counts failures, and no column counts the units that have not failed. "
                 "If there are any, add them as running rows."
             )
-        if headings.is_size(column.name) and column.values.min() > 1:
+        if headings.is_size(column.name):
             search.warnings.append(
                 Message(
                     f"{column} was taken as the number of units in each row. If it is a measurement, pass ",
@@ -105,7 +105,7 @@ def _dwarfs(column: Column, claims: Column) -> bool:
     if (
         not headings.is_claims(claims.name)
         or headings.is_known(column.name)
-        or headings.is_condition(column.name)
+        or labels.is_condition(column.name)
     ):
         return False
     whole = clues.counts_something(column) and not clues.names_the_units(column)

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from lifecast.errors import Message, Option, Part
-from lifecast.reading import clues, headings
+from lifecast.reading import clues, headings, labels
 from lifecast.reading.cells import UNCALCULATED, is_date, is_duration, is_numeric, spell
 from lifecast.reading.request import Request
 from lifecast.reading.rows import Reading
@@ -22,6 +22,7 @@ from lifecast.reading.table import Column, listing
 
 _MOST_WARNINGS = 3
 _FEW_CODES = 4
+_WITHDRAWN = "it counts units withdrawn or lost, give those units rows of their own, as retired"
 _SHARES = "it is the share of each row's units that failed, give their number in a column of claims"
 _SAYS_NOT_FAILED = (
     r"\b(still (running|working|operating|going|alive|in (service|use))|suspended|censored|survived|run-?out"
@@ -93,7 +94,7 @@ class _Judge:
         name = column.name
         if not column.sample or headings.is_truncation(name) or clues.names_the_units(column):
             return
-        if headings.is_condition(name):
+        if labels.is_condition(name):
             yield from () if self.tallied or clues.is_all_numbers(column) else self._of_states(column)
         elif column.holds(is_date):
             yield from self._of_dates(column)
@@ -120,8 +121,10 @@ class _Judge:
         roles, name, values = self.roles, column.argument, np.nan_to_num(column.values)
         if self.tallied:
             if not headings.may_count_survivors(column.name):
-                yield "it counts units withdrawn or lost, give those units rows of their own, as retired"
+                yield _WITHDRAWN
             return
+        if headings.may_be_retirement(column.name) and clues.exceeds(column, 1):
+            yield _WITHDRAWN
         unstated = "count" in roles and "status" not in roles and self.failed.all()
         if unstated and (values <= roles["count"].values).all():
             yield _offer("it counts the failures among each row's units", Option("claims", name))
@@ -199,12 +202,12 @@ class _Judge:
             return
         elif denials := list(self._of_states(column)):
             yield from denials
-        elif self.all_failed and headings.may_be_mode(column.name):
+        elif self.all_failed and labels.may_be_mode(column.name):
             yield _offer(
                 "every unit failed, as was assumed, and it names the modes", Option("mode", column.argument)
             )
             yield _offer("only some of its values are failures", Option("failed"), " with those")
-        elif self.all_failed and not column.varied and not headings.is_note(column.name):
+        elif self.all_failed and not column.varied and not labels.is_note(column.name):
             serials = len(column.sample) == self.size and all(
                 any(map(str.isdigit, str(c))) for c in column.sample
             )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby, pairwise, takewhile
 
 from lifecast.errors import InputError, Option
-from lifecast.reading import headings, periods
+from lifecast.reading import headings, periods, terms
 from lifecast.reading.cells import Cell, is_date, is_numeric, is_value, spell, words
 from lifecast.reading.state_words import is_state_word
 
@@ -18,7 +18,7 @@ TOP_ROWS = 300
 
 _RULE = re.compile(r"[-=_+:| ]{3,}")
 _BRACKETED = re.compile(r"\(.*\)|\[.*\]")
-_UNITS = headings.UNITS | headings.UNITS_WHEN_ALONE | {"unit", "units", "pcs"}
+_UNITS = terms.UNITS | terms.UNITS_WHEN_ALONE | {"unit", "units", "pcs"}
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lifecast.data.life_data import Calendar
 from lifecast.errors import InputError, Message, Option
-from lifecast.reading import clues, headings, periods
+from lifecast.reading import clues, headings, labels, periods
 from lifecast.reading.cells import is_value
 from lifecast.reading.numerals import find_decimal, read_counts
 from lifecast.reading.periods import Periods
@@ -129,7 +129,7 @@ def _find_returns(free: list[Column], request: Request) -> tuple[list[Column], P
                 returns = free[start:end]
                 return (returns, named) if all(map(clues.holds_numbers, returns)) else ([], None)
     asked = request.layout == "nevada"
-    unknown = [c for c in free if not headings.is_known(c.name) and not headings.is_condition(c.name)]
+    unknown = [c for c in free if not headings.is_known(c.name) and not labels.is_condition(c.name)]
     if not asked and len(unknown) < 3:
         return [], None
     size = request.roles.get("count") or next((c for c in free if headings.may_be_size(c.name)), None)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from lifecast.errors import InputError, Message, Option, Part
-from lifecast.reading import clues, headings, languages
+from lifecast.reading import clues, headings, labels, languages
 from lifecast.reading.cells import is_numeric
 from lifecast.reading.roles import Search
 from lifecast.reading.table import Column
@@ -43,7 +43,7 @@ def ask_about_unused(search: Search) -> None:
 
 def _lists_modes(column: Column) -> bool:
     """Every row names a failure mode, so all have failed."""
-    return headings.is_mode(column.name) and not column.blank.any() and not column.holds(is_numeric)
+    return labels.is_mode(column.name) and not column.blank.any() and not column.holds(is_numeric)
 
 
 def _offer(role: str, column: Column, search: Search) -> Part:
@@ -53,7 +53,7 @@ def _offer(role: str, column: Column, search: Search) -> Part:
     as_status = Message(
         Option("status", name), " and ", Option("failed"), " with the value that means failed"
     )
-    if role == "status" and headings.is_mode(column.name):
+    if role == "status" and labels.is_mode(column.name):
         return Message(
             "If it names each failure's mode, and is empty or 0 for a running unit, pass ",
             Option("mode", name),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lifecast.errors import InputError, Message, Option
-from lifecast.reading import clues, headings, languages
+from lifecast.reading import clues, headings, labels, languages
 from lifecast.reading.cells import is_date
 from lifecast.reading.request import Request, Roles, find_column
 from lifecast.reading.states import Coding, holds_values, read_marks, read_status
@@ -108,7 +108,7 @@ class Search:
                 for column in filter(clues.serves_as_status, self.free)
                 if timed or not column.blank.any()
             ]
-            candidates = [c for c in candidates if not headings.is_mode(c.name)] or candidates
+            candidates = [c for c in candidates if not labels.is_mode(c.name)] or candidates
         for given in (self.coding.running, self.coding.retired):
             if given is not None and not str(given).isdecimal():
                 candidates = candidates or [column for column in self.free if holds_values(column, given)]
@@ -131,7 +131,7 @@ class Search:
         return "time" in self.roles and bool(self.roles["time"].cells.ending("+").any())
 
     def _cause(self) -> Column | None:
-        modes = [self.roles["mode"]] if "mode" in self.roles else self.named(headings.may_be_mode)
+        modes = [self.roles["mode"]] if "mode" in self.roles else self.named(labels.may_be_mode)
         return next((column for column in modes if holds_values(column, self.coding.failed)), None)
 
     def _take_as_column(self, role: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifecast.errors import InputError, Message, Option
-from lifecast.reading import clues, headings, options
+from lifecast.reading import clues, headings, labels, options
 from lifecast.reading.cells import Cell, is_date, is_missing, is_numeric, is_spreadsheet_error, spell, to_cell
 from lifecast.reading.state_words import State, answer, code, denies_failure, meaning
 from lifecast.reading.store import Mask
@@ -40,7 +40,7 @@ class Status:
 
 def read_status(column: Column, coding: Coding) -> Status:
     column.require_whole()
-    of_modes = coding.of_modes or headings.is_mode(column.name)
+    of_modes = coding.of_modes or labels.is_mode(column.name)
     if coding.failed is None and headings.is_failure_date(column.name) and column.holds(is_date):
         return _from_failure_dates(column)
     # Among modes a blank may be a running unit or a failure of unknown cause, so the user must say.

@@ -49,6 +49,8 @@ def test_a_doubt_names_the_option_and_either_answer_ends_it(text, advice):
         ("Last Inspected,State,End Time|,F,5|3,F,6|,S,7", "Row 2 has nothing under 'Last Inspected'"),
         ("time,status,size|90,1,1|50,1,3|70,0,2", "count='size'"),
         ("time,status,#|10,1,7|20,1,2|30,0,15|40,1,4|50,0,9", "count='#'"),
+        ("Hours,State,Count,Retired|5,F,1,0|9,S,100,12", "rows of their own, as retired"),
+        ("time,status,size|50,1,1|70,0,3|90,1,1", "If it is a measurement"),
         ("Hours,Group|5,Failed|6,Censored", "'Censored' is that unit's state"),
         ("Hours,Component|5,Seal|6,Shaft|7,Survived", "seal, shaft under 'Component' were taken as failed"),
     ],
