@@ -23,7 +23,6 @@ _BAND = 1.5  # points share frequencies while their periods are within this fact
 _ORDERS = np.array([4, 6, 8, 11, 14, 18, 23, 30, 40])  # at which the series for log(1 + p z) may stop
 _SMALL_CHANCE = 0.2  # the longest series serves up to here, at any frequency
 _TILTS = np.geomspace(1e-4, 10, 11)
-_BLOCK = 2048
 
 
 class _Band(NamedTuple):
@@ -83,7 +82,8 @@ class IndependentSum(ABC):
             # One count is often all that is asked. Whoever asks again will want every point.
             new = np.flatnonzero(waiting if bands else wanted)
             waiting[new] = False
-            periods = 2 * np.ceil(np.minimum(self.reach[new] + 1, (self._most + 1) / 2))
+            mean, reach = self.mean[new], self.reach[new]
+            periods = 2 * np.ceil((np.minimum(mean + reach, self._most) - (mean - reach).clip(0)) / 2 + 1)
             while len(new):
                 period, alike = int(periods.max()), periods >= periods.max() / _BAND
                 bands.append(_Band(new[alike], period, self._spectra(new[alike], period)))
@@ -116,21 +116,24 @@ class BinomialSum(IndependentSum):
 
     def _spectra(self, points: Index, period: int) -> Complex:
         """Each unit adds log(1 + p z), with z = exp(iw) - 1. Above a half, its survival is counted."""
-        chances, variance = self._chances[points], self.variance[points]
+        chances, variance = self._chances.T.take(points, axis=1), self.variance[points]
         # The characteristic function is at most exp(-variance * (1 - cos w)).
         highest = math.acos(max(1 - _DEPTH / max(variance.min(), 1), -1))
         angles = _angles(period, math.ceil(highest * period / (2 * np.pi) - 1e-9))
         z, likely = np.expm1(1j * angles), chances > 0.5
         rare, signs = np.minimum(chances, 1 - chances), 1.0 - 2 * likely
-        weights = np.broadcast_to(self._sizes, (1, *rare.shape))
+        weights = [self._sizes[:, None] * np.ones(len(points))]
         if self._growth is not None:
-            weights = np.array([weights[0], self._sizes * signs * self._growth[points]])
-        orders, converges = _orders_needed(rare.max(axis=1, initial=0), variance)
-        hard = ~converges[:, None] & (rare > _SMALL_CHANCE)
-        logs = _by_series(z, rare * ~hard, weights * ~hard, signs, orders)
-        _add_directly(logs, z, rare, weights, signs, hard)
-        logs[0].imag += np.outer(likely @ self._sizes % (2 * period), angles)
-        logs[0] = np.exp(logs[0])
+            weights.append(weights[0] * signs * self._growth.T.take(points, axis=1))
+        orders, converges = _orders_needed(rare.max(axis=0, initial=0), variance)
+        hard = ~converges & (rare > _SMALL_CHANCE)
+        logs = _by_series(z, rare * ~hard, np.array(weights) * ~hard, signs, orders)
+        for group in np.flatnonzero(hard.any(axis=1)):
+            pairs = group, np.flatnonzero(hard[group])
+            logs[:, pairs[1]] += _directly(z, rare[pairs], [each[pairs] for each in weights], signs[pairs])
+        if likely.any():
+            logs[0].imag += np.outer(self._sizes @ likely % (2 * period), angles)
+        np.exp(logs[0], out=logs[0])
         logs[1:] *= logs[0]
         return logs
 
@@ -198,36 +201,30 @@ def _orders_needed(largest: Array, variance: Array) -> tuple[int, NDArray[np.boo
 def _by_series(z: Complex, chances: Array, weights: Array, signs: Array, orders: int) -> Complex:
     """Weighted sums over groups of log(1 + p z), and with a second set of weights of z / (1 + p z).
 
-    A sign of -1 asks for the conjugate. The result is indexed by set of weights, point and frequency.
+    Arrays are by group and point, and a sign of -1 asks for the conjugate. The result is indexed by set of
+    weights, point and frequency.
     """
-    order, ones = np.arange(1, orders + 1), np.ones(chances.shape[1])
+    order, ones = np.arange(1, orders + 1), np.ones(len(chances))
     terms = np.array([weights, weights * signs] if (signs < 0).any() else [weights])
     terms[:, 0] *= chances
-    sums = np.empty((orders, *terms.shape[:-1]))
+    sums = np.empty((len(weights), orders, len(terms), chances.shape[1]))
     for i in range(orders):
-        sums[i] = terms @ ones
+        sums[:, i] = (ones @ terms).swapaxes(0, 1)
         terms *= chances
-    sums[:, :, 0] /= order[:, None, None]
-    powers, logs = -((-z) ** order[:, None]), np.empty((len(weights), len(chances), len(z)), complex)
-    logs.real = np.moveaxis(sums[:, 0], 0, -1) @ np.ascontiguousarray(powers.real)
-    logs.imag = np.moveaxis(sums[:, -1], 0, -1) @ np.ascontiguousarray(powers.imag)
-    return logs
+    sums[0] /= order[:, None, None]
+    powers = -((-z) ** order[:, None])
+    parts = np.stack([powers.real + 0j, 1j * powers.imag], axis=1) if len(terms) > 1 else powers[:, None]
+    by_point = sums.reshape(len(weights), -1, chances.shape[1]).swapaxes(1, 2)
+    return (by_point @ parts.reshape(-1, len(z)).view(float)).view(complex)
 
 
-def _add_directly(
-    logs: Complex, z: Complex, chances: Array, weights: Array, signs: Array, chosen: NDArray[np.bool_]
-) -> None:
-    """Add the same terms in closed form, for the chosen pairs of point and group."""
-    points, groups = np.nonzero(chosen)
-    for first in range(0, len(points), _BLOCK):
-        pairs = points[first : first + _BLOCK], groups[first : first + _BLOCK]
-        starts = np.flatnonzero(np.diff(pairs[0], prepend=-1))
-        chance, sign = chances[pairs][:, None], signs[pairs][:, None]
-        terms = np.empty((len(weights), len(chance), len(z)), complex)
-        terms[0].real = np.log1p(2 * chance * (1 - chance) * z.real) / 2
-        terms[0].imag = np.arctan(chance * z.imag / (1 + chance * z.real))
-        if len(weights) > 1:
-            terms[1] = z / (1 + chance * z)
-        terms.imag *= sign
-        terms *= weights[:, *pairs, None]
-        logs[:, pairs[0][starts]] += np.add.reduceat(terms, starts, axis=1)
+def _directly(z: Complex, chances: Array, weights: list[Array], signs: Array) -> Complex:
+    """The same terms in closed form, for one group. On the unit circle, |z|^2 is -2 Re z."""
+    chance, terms = chances[:, None], np.empty((len(weights), len(chances), len(z)), complex)
+    excess = 2 * chance * (1 - chance) * z.real  # of |1 + p z|^2 over 1
+    terms[0].real = np.log1p(excess) * (weights[0] / 2)[:, None]
+    terms[0].imag = np.arctan(chance * z.imag / (1 + chance * z.real)) * (weights[0] * signs)[:, None]
+    if len(weights) > 1:
+        scaled = weights[1][:, None] / (1 + excess)
+        terms[1].real, terms[1].imag = scaled * (1 - 2 * chance) * z.real, scaled * signs[:, None] * z.imag
+    return terms
