@@ -6,7 +6,7 @@ to that time is at least k.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -24,8 +24,8 @@ from lifecast.prediction.conditional.order_statistics import Ordinary
 from lifecast.prediction.conditional.renewal import MOST_RENEWALS, Renewals
 
 _ROUNDING = 1e-13  # the absolute accuracy of a sum of counts, with room to spare
-_LATTICES = (16, 32, 64, 128, 256, 512)  # cells
-_LATTICE_ERROR = 1e-6
+_LATTICES = (12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)  # cells
+_LATTICE_ERROR = 1e-7
 _REMEMBERED = 4  # sets of points
 _MOST_KEPT = 4_000_000  # chances
 
@@ -52,8 +52,8 @@ class Wait(_OfFleet, ConditionalTime):
         trials = Trials.of(log_posterior, probes)
         waits = cache(lambda: _typical_waits(whole, trials.theta, rank).clip(1e-300, 1e300))
 
-        def chances(fleet: Fleet) -> Array:
-            return -np.expm1(-fleet.exposure(trials.theta, waits()))
+        def chances(fleet: Fleet) -> list[Array]:
+            return [-np.expm1(-fleet.exposure(trials.theta, waits()))]
 
         fleet, approximated = compressed(whole, corners_of(log_posterior), trials, chances)
         return cls(log_posterior, fleet, approximated, float(whole.ages.max()), rank)
@@ -138,9 +138,13 @@ class Count(_OfFleet):
         if window.mode is not None:
             whole.family.only(window.mode)  # refuses a mode that is not the family's
         whole, trials = whole.exposed(window), Trials.of(log_posterior, probes)
-        corners = corners_of(log_posterior, window)
+        # How many replacements follow depends on when the first failure comes, as well as whether.
+        windows = [window, *(Window(window.within / part) for part in (3, 10, 30) if window.replace)]
         fleet, approximated = compressed(
-            whole, corners, trials, lambda each: each.chances(trials.theta, window)
+            whole,
+            corners_of(log_posterior, window),
+            trials,
+            lambda fleet: [fleet.chances(trials.theta, each) for each in windows],
         )
         oldest, renewals = float(whole.span(window)[2].max(initial=0)), None
         new = fleet.family.at(at) if window.replace else None
@@ -208,33 +212,32 @@ class Count(_OfFleet):
 
 
 def _fine_enough(fleet: Fleet, window: Window, new: Family, trials: Trials) -> tuple[Renewals, Approximation]:
-    """The coarsest lattice that the next agrees with."""
+    """The coarsest lattice that one twice as fine agrees with."""
     matter = trials.weights > _LATTICE_ERROR
     trials = Trials([values[matter] for values in trials.theta], trials.weights[matter])
-    finer = Renewals(fleet, window, new, _LATTICES[0])
+
+    @cache
+    def tails(cells: int) -> Array:
+        return Renewals(fleet, window, new, cells).tails(trials.theta)
+
     with ignore_float_errors():
-        tails = finer.tails(trials.theta)
-        for cells in _LATTICES[1:]:
-            renewals, finer, rough = finer, replace(finer, cells=cells), CountSum(tails, fleet.sizes)
-            tails = finer.tails(trials.theta)
-            # Halving the step removes at least half of the error.
-            error = 2 * trials.discrepancy(CountSum(tails, fleet.sizes), rough)
+        for cells in _LATTICES:
+            # Halving the step removes at least three quarters of the error.
+            error = 4 / 3 * trials.discrepancy(*(CountSum(tails(n), fleet.sizes) for n in (2 * cells, cells)))
+            endless = tails(2 * cells)[..., MOST_RENEWALS - 2 :].max(axis=(1, 2), initial=0)
             if error <= _LATTICE_ERROR:
                 break
-    if (
-        tails.shape[-1] >= MOST_RENEWALS
-        and (tails[..., -2].max(axis=1) * trials.weights).max() > _LATTICE_ERROR
-    ):
+    if (endless * trials.weights).max() > _LATTICE_ERROR:
         raise InputError(
             f"A unit may be replaced more than {MOST_RENEWALS} times within {window.within:,.12g}, "
             "which is past the limit.",
             "Ask about a shorter time.",
         )
     note = (
-        f"The lives of replacements were rounded to {renewals.cells} steps. "
+        f"The lives of replacements were rounded to {cells} steps. "
         f"That moves no probability by more than about {max(error, 1e-15):.0e}, which the check counts."
     )
-    return renewals, Approximation(error, note)
+    return Renewals(fleet, window, new, cells), Approximation(error, note)
 
 
 @dataclass(frozen=True, eq=False)

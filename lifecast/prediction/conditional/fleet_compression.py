@@ -15,7 +15,8 @@ from lifecast.numerics.gauss_rule import gauss_rule
 from lifecast.numerics.poisson_binomial import BinomialSum, IndependentSum
 from lifecast.prediction.conditional.fleet import Fleet, Window
 
-_RULES = ((1, 16), (1, 24), (2, 24), (6, 16), (24, 12), (192, 6))  # bins, and nodes in each
+_RULES = ((1, 7), (1, 10), (1, 16), (1, 24), (2, 24), (6, 16), (24, 12), (192, 6))  # bins, and nodes in each
+_FEW = 16  # ages that are not worth compressing
 _COMPRESSION_ERROR = 1e-9
 _LARGEST_RULE = 20_000  # more ages than this are thinned first, since a rule's cost grows with its nodes
 _SPREADS = np.array([-2.0, -1.0, 0.0, 1.0, 2.0])
@@ -54,11 +55,11 @@ class Trials(NamedTuple):
 
 
 def compressed(
-    whole: Fleet, corners: Array, trials: Trials, chances: Callable[[Fleet], Array]
+    whole: Fleet, corners: Array, trials: Trials, chances: Callable[[Fleet], list[Array]]
 ) -> tuple[Fleet, Approximation]:
-    """`chances` gives a fleet's at the trials. They are smooth in age, but for `corners` at those ages."""
+    """`chances` gives one or more sets of a fleet's, at the trials. They are smooth in age but for `corners`."""
     pieces, exact = _pieces(whole, corners), None
-    if max(map(len, pieces), default=0) <= 1.5 * _RULES[0][1]:
+    if max(map(len, pieces), default=0) <= _FEW:
         return whole, Approximation()
     # A heavy tail can leave real mass where the density is low.
     trials = trials._replace(weights=trials.weights.clip(1e-4))
@@ -68,8 +69,8 @@ def compressed(
         if len(fleet.ages) > len(whole.ages) / 1.5:
             return whole, Approximation()
         with ignore_float_errors():
-            exact = exact or BinomialSum(chances(whole), whole.sizes)
-            error = trials.discrepancy(exact, BinomialSum(chances(fleet), fleet.sizes))
+            exact = exact or [BinomialSum(each, whole.sizes) for each in chances(whole)]
+            error = max(map(trials.discrepancy, exact, [BinomialSum(each, fleet.sizes) for each in chances(fleet)]))
         if error <= _COMPRESSION_ERROR:
             break
     note = (

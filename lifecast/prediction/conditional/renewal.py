@@ -6,8 +6,8 @@ failures fall between the ages A and B exactly when one of them has j after it, 
     P(N > j) = integral from A to B of u(x) [G_j(B - x) - G_(j+1)(B - x)] dx.
 
 Each life is rounded to a lattice in the way that keeps its mean, which makes u and G convolutions. The error
-is then a multiple of the step squared, even where the density is infinite at 0, and Richardson's rule removes
-it. The first failure, which is nearly all of a warranty count, is not rounded at all.
+is then a multiple of the step squared, even where the density is infinite at 0. Richardson's rule removes that
+and the next term. The first failure, which is nearly all of a warranty count, is not rounded at all.
 """
 
 from collections.abc import Callable
@@ -23,7 +23,8 @@ from lifecast.numerics.backend import Array, Theta
 from lifecast.prediction.conditional.fleet import Fleet, Window
 
 MOST_RENEWALS = 200
-_NEGLIGIBLE = 1e-13  # the chance of so many renewals, at which no more are followed
+_RICHARDSON = np.array([64, -20, 1]) / 45  # for one, two and four times the step
+_NEGLIGIBLE = 1e-12  # the chance of so many renewals, at which no more are followed
 
 
 def _rule(nodes: int, power: int = 1) -> tuple[Array, Array]:
@@ -66,9 +67,12 @@ class Renewals:
         first = self._mean_cdfs(fleet.family.given(fleet.terms[..., None]), columns, reached, origins)
         life = self._mean_cdfs(self.new, columns, np.zeros(1), np.zeros(1))
         opens = np.where(start > reached, (start - origins) / self.step, -np.inf)
-        fine = _beyond_the_first(first[..., :-1], life[..., :-1], opens)
-        coarse = _beyond_the_first(_in_pairs(first), _in_pairs(life), opens / 2, fine.shape[-1])
-        tails = fine + (fine - coarse) / 3
+        estimates: list[Array] = []
+        for level in range(len(_RICHARDSON)):
+            nodes, most = self.cells // 2**level + 1, estimates[0].shape[-1] if level else None
+            estimates.append(_beyond_the_first(first[..., :nodes], life[..., :nodes], opens / 2**level, most))
+            first, life = _in_pairs(first), _in_pairs(life)
+        tails = np.tensordot(_RICHARDSON, estimates, 1)
         tails[..., 0] += fleet.chances(theta, self.window)
         return np.minimum.accumulate(np.nan_to_num(tails).clip(0, 1), axis=-1)
 
@@ -86,11 +90,12 @@ class Renewals:
         cdfs: list[Callable[[Array], Array]] = [by_any_mode]
         if mode is not None:
             cdfs.append(lambda ages: family.incidence(mode, reached, np.maximum(ages, reached), theta))
-        lows = origins[:, None] + step * np.arange(self.cells + 2)
+        cells = np.arange(self.cells + 2 ** (len(_RICHARDSON) - 1))
+        lows = origins[:, None] + step * cells
         # No failure comes before the onset, where the CDF has a corner or worse.
         onset = np.fmax(reached, np.exp(family.log_time_at(np.zeros(1), theta)))
         cell = np.floor((onset - origins[:, None]) / step)
-        width, cells = origins[:, None] + (cell + 1) * step - onset, np.arange(self.cells + 2)
+        width = origins[:, None] + (cell + 1) * step - onset
         means = []
         for cdf in cdfs:
             smooth = sum(weight * cdf(lows + place * step) for place, weight in zip(*_SMOOTH, strict=True))
@@ -100,7 +105,7 @@ class Renewals:
 
 
 def _in_pairs(means: Array) -> Array:
-    return (means[..., ::2] + means[..., 1::2]) / 2
+    return (means[..., :-1:2] + means[..., 1::2]) / 2
 
 
 def _beyond_the_first(first: Array, life: Array, opens: Array, most: int | None = None) -> Array:
@@ -110,12 +115,16 @@ def _beyond_the_first(first: Array, life: Array, opens: Array, most: int | None 
     counted = first
     if len(masses) > 1:
         # One mode's failures are a renewal process too, whose lives each run through those of the others.
-        life = _convolve(life, _repeated(life_of_any - life)[0])
-        first = first + _convolve(first_of_any - first, life)
+        life = _adding(life)(_repeated(life_of_any - life)[0])
+        first = first + _adding(life)(first_of_any - first)
     sums = _sums_of(life, None if most is None else most + 1)
     cdfs = (sums.cumsum(axis=-1) - sums / 2)[..., ::-1]
+    if np.isinf(opens).all():  # every failure counts, so the integral is over the first alone
+        tails = first @ cdfs[:, :-1].swapaxes(1, 2)
+        tails[..., 0] -= counted @ cdfs[0, 0]
+        return tails
     measure, endless = _repeated(life)
-    rate, weights = _convolve(first, measure), _window_weights(opens, life.shape[-1])
+    rate, weights = _adding(measure)(first), _window_weights(opens, life.shape[-1])
     tails = (rate * weights) @ -np.diff(cdfs, axis=1).swapaxes(1, 2)
     tails[..., 0] -= (counted * weights) @ cdfs[0, 0]
     return tails + endless * first.sum(axis=-1, keepdims=True)
@@ -123,9 +132,9 @@ def _beyond_the_first(first: Array, life: Array, opens: Array, most: int | None 
 
 def _sums_of(life: Array, count: int | None) -> Array:
     """The law of the sum of j lives, by point, j from 0 and node: `count` of them, or all that matter."""
-    sums = [np.broadcast_to(np.eye(1, life.shape[-1]), life.shape), life]
+    sums, add_a_life = [np.broadcast_to(np.eye(1, life.shape[-1]), life.shape), life], _adding(life)
     while len(sums) < (count or MOST_RENEWALS + 1) and (count or sums[-1].sum(axis=-1).max() > _NEGLIGIBLE):
-        sums.append(_convolve(sums[-1], life))
+        sums.append(add_a_life(sums[-1]))
     return np.concatenate(sums, axis=1)
 
 
@@ -135,18 +144,21 @@ def _repeated(life: Array) -> tuple[Array, Array]:
     Also the chance of more renewals than it holds, which must not pass for none.
     """
     total = np.eye(1, life.shape[-1]) + life
+    life = _adding(life)(life)
     for _ in range(MOST_RENEWALS.bit_length()):
-        life = _convolve(life, life)
         if life.sum(axis=-1).max() < _NEGLIGIBLE:
             break
-        total = total + _convolve(total, life)
-    return total, _convolve(life, life).sum(axis=-1, keepdims=True)
+        more, life = _adding(life)(np.array([total, life]))
+        total = total + more
+    return total, life.sum(axis=-1, keepdims=True)
 
 
-def _convolve(one: Array, other: Array) -> Array:
-    nodes = one.shape[-1]
+def _adding(life: Array) -> Callable[[Array], Array]:
+    """Convolution with it, as far as the lattice goes."""
+    nodes = life.shape[-1]
     size = fft.next_fast_len(2 * nodes - 1, real=True)
-    return fft.irfft(fft.rfft(one, size) * fft.rfft(other, size), size)[..., :nodes]
+    spectrum = fft.rfft(life, size)
+    return lambda other: fft.irfft(fft.rfft(other, size) * spectrum, size)[..., :nodes]
 
 
 def _window_weights(opens: Array, nodes: int) -> Array:
