@@ -3,6 +3,8 @@
 import warnings
 from math import inf
 
+import numpy as np
+
 import lifecast as lc
 
 DOUBLY, DOUBLY_SCHEME, _ = lc.datasets.doubly_censored()
@@ -36,6 +38,13 @@ SCHEMES = [
     lc.FirstFailure(PLAN, 2),
     lc.Inspections(40, [1.2, 1.5, 1.9, 2.4], [2, 0, 3, 2]),
 ]
+
+
+def mixed_fleet(size):
+    """Simulated Weibull units of distinct ages up to 100, few of them failed."""
+    rng = np.random.default_rng(1)
+    ages, lives = rng.uniform(0, 100, size), 300 * rng.weibull(2, size)
+    return lc.LifeData.from_times(np.minimum(ages, lives), lives < ages)
 
 
 def exact(data, scheme=None, **options):

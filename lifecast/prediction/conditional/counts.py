@@ -50,10 +50,10 @@ class Wait(_OfFleet, ConditionalTime):
     @classmethod
     def of(cls, log_posterior: LogPosterior, whole: Fleet, rank: int, probes: Theta) -> "Wait":
         trials = Trials.of(log_posterior, probes)
-        waits = cache(lambda: _typical_waits(whole, trials.theta, rank).clip(1e-300, 1e300))
+        waits = cache(lambda: whole.typical_waits(trials.theta, rank).clip(1e-290, 1e290))
 
         def chances(fleet: Fleet) -> list[Array]:
-            return [-np.expm1(-fleet.exposure(trials.theta, waits()))]
+            return [-np.expm1(-fleet.exposure(trials.theta, factor * waits())) for factor in (0.03, 1, 4)]
 
         fleet, approximated = compressed(whole, corners_of(log_posterior), trials, chances)
         return cls(log_posterior, fleet, approximated, float(whole.ages.max()), rank)
@@ -109,17 +109,6 @@ class Wait(_OfFleet, ConditionalTime):
         count = BinomialSum(-np.expm1(-exposure), sizes, growth)
         survival = count.at(np.array([self.rank - 1.0]))[0, 0]
         return 1 - survival, survival, survival if growth is None else count.decline(self.rank - 1)
-
-
-def _typical_waits(fleet: Fleet, theta: Theta, rank: int) -> Array:
-    """For each point, roughly the wait in which nearly `rank` failures are expected."""
-    some = fleet.take(slice(None, None, -max(len(fleet.ages) // 256, 1)))
-    sizes = some.sizes * fleet.units / some.units
-
-    def has_come(log_waits: Array) -> Tensor:
-        return -np.expm1(-some.exposure(theta, np.exp(log_waits))) @ sizes >= rank - 0.5
-
-    return np.exp(log_time_where(has_come, theta[0].shape, halvings=20))
 
 
 @dataclass(frozen=True, eq=False)

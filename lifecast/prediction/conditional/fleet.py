@@ -9,7 +9,8 @@ import numpy as np
 
 from lifecast.data.observation import Observation
 from lifecast.models.families.base import Conditions, Family
-from lifecast.numerics.backend import NUMPY, Array, Theta
+from lifecast.numerics.backend import NUMPY, Array, Tensor, Theta
+from lifecast.numerics.roots import log_time_where
 
 _BLOCK = 131_072  # numbers worked on at once
 _SHORT_STEP = 1e-5  # a difference of hazards below this share of them has lost too many digits
@@ -110,6 +111,16 @@ class Fleet:
     def exposure(self, theta: Theta, waits: Array | float) -> Array:
         """The cumulative hazard that a running unit meets in the wait, by point and group."""
         return self._exposure([values[:, None] for values in theta], self.ages, np.reshape(waits, (-1, 1)))
+
+    def typical_waits(self, theta: Theta, rank: int) -> Array:
+        """For each point, roughly the wait in which nearly `rank` failures are expected."""
+        some = self.take(slice(None, None, -max(len(self.ages) // 256, 1)))
+        sizes = some.sizes * self.units / some.units
+
+        def has_come(log_waits: Array) -> Tensor:
+            return -np.expm1(-some.exposure(theta, np.exp(log_waits))) @ sizes >= rank - 0.5
+
+        return np.exp(log_time_where(has_come, theta[0].shape, halvings=20))
 
     def dh_dlogt(self, theta: Theta, wait: float) -> Array:
         """The derivative of the exposure by the logarithm of the wait."""

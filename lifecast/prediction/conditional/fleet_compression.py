@@ -57,7 +57,7 @@ class Trials(NamedTuple):
 def compressed(
     whole: Fleet, corners: Array, trials: Trials, chances: Callable[[Fleet], list[Array]]
 ) -> tuple[Fleet, Approximation]:
-    """`chances` gives one or more sets of a fleet's, at the trials. They are smooth in age but for `corners`."""
+    """`chances` gives some sets of a fleet's, at the trials. They are smooth in age but for `corners`."""
     pieces, exact = _pieces(whole, corners), None
     if max(map(len, pieces), default=0) <= _FEW:
         return whole, Approximation()
@@ -70,7 +70,9 @@ def compressed(
             return whole, Approximation()
         with ignore_float_errors():
             exact = exact or [BinomialSum(each, whole.sizes) for each in chances(whole)]
-            error = max(map(trials.discrepancy, exact, [BinomialSum(each, fleet.sizes) for each in chances(fleet)]))
+            error = max(
+                map(trials.discrepancy, exact, [BinomialSum(each, fleet.sizes) for each in chances(fleet)])
+            )
         if error <= _COMPRESSION_ERROR:
             break
     note = (

@@ -6,8 +6,8 @@ failures fall between the ages A and B exactly when one of them has j after it, 
     P(N > j) = integral from A to B of u(x) [G_j(B - x) - G_(j+1)(B - x)] dx.
 
 Each life is rounded to a lattice in the way that keeps its mean, which makes u and G convolutions. The error
-is then a multiple of the step squared, even where the density is infinite at 0. Richardson's rule removes that
-and the next term. The first failure, which is nearly all of a warranty count, is not rounded at all.
+is then a multiple of the step squared, even where the density is infinite at 0. Richardson's rule removes
+that and the next term. The first failure, which is nearly all of a warranty count, is not rounded at all.
 """
 
 from collections.abc import Callable

@@ -111,20 +111,26 @@ def _close_in(
     low, high = np.array(latest), np.array(Record.at_last(fleet, theta))
     high[:, :, running:] = low[:, :, running:]
 
-    def has_come(log_waits: Array) -> Tensor:
+    typical = fleet.take(slice(running)).typical_waits([values[:8] for values in theta], rank).min()
+
+    def wait_at(steps: Array) -> Array:
+        """The first steps stay near a typical wait, so that most groups soon have no failure left to place."""
+        return np.exp(np.log(typical if 0 < typical < np.inf else 1) + np.tan(steps * np.pi / 1418))
+
+    def has_come(steps: Array) -> Tensor:
         point, group = open_ = np.nonzero(high[2] > low[2])
-        ages = latest.ages[open_] + np.exp(log_waits[point])
+        ages = latest.ages[open_] + wait_at(steps)[point].clip(max=1e300)
         hazards = fleet.family.given(fleet.terms[:, group]).hazard_at(
             ages, [values[point] for values in theta]
         )
         below = Record(*low[:, point, group])
         middle = below.towards(Record(*high[:, point, group]), ages, hazards, rng)
-        come = low[2].sum(axis=1) + np.bincount(point, middle.failed - below.failed, len(log_waits)) >= rank
+        come = low[2].sum(axis=1) + np.bincount(point, middle.failed - below.failed, len(steps)) >= rank
         for end, chosen in ((high, come[point]), (low, ~come[point])):
             end[:, point[chosen], group[chosen]] = np.array(middle)[:, chosen]
         return come
 
-    further = np.exp(log_time_where(has_come, theta[0].shape, halvings=46))
+    further = wait_at(log_time_where(has_come, theta[0].shape, halvings=40))
     further[latest.failed.sum(axis=1) >= rank] = 0
     # Groups left the search as their intervals emptied, so they have no failure from there to the wait.
     ages = latest.ages + np.minimum(further, 1e300)[:, None] * (np.arange(len(fleet.ages)) < running)

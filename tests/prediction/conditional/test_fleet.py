@@ -10,7 +10,7 @@ import lifecast as lc
 from lifecast.numerics.poisson_binomial import BinomialSum
 from lifecast.prediction.conditional import counts
 from lifecast.prediction.conditional.fleet_compression import Approximation
-from tests.examples import MIXED, exact
+from tests.examples import MIXED, exact, mixed_fleet
 
 AGES, SIZES = np.array([0.0, 1.0, 2.5, 6.0]), np.array([30, 400, 7, 1])
 FLEET = lc.LifeData.from_times([2, *AGES], [1, 0, 0, 0, 0], count=[1, *SIZES])
@@ -114,9 +114,7 @@ def test_under_a_scheme_only_units_still_on_test_are_running():
 
 
 def test_many_ages_are_compressed_within_the_error_reported(monkeypatch):
-    rng = np.random.default_rng(1)
-    ages, lives = rng.uniform(0, 100, 600), 300 * rng.weibull(2, 600)
-    data, target = lc.LifeData.from_times(np.minimum(ages, lives), lives < ages), lc.FailureCount(20)
+    data, target = mixed_fleet(600), lc.FailureCount(20)
     result = exact(data, family="weibull", predict=target)
     assert any("compressed" in note for note in result.notes)
     found = result.predictive(target).cdf([5, 15, 30])

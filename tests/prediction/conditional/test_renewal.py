@@ -60,6 +60,13 @@ def test_the_mean_solves_the_renewal_equation(shape):
     assert used.mean() == pytest.approx(expected, rel=2e-6)
 
 
+@pytest.mark.parametrize("shape", [0.5, 0.8, 3])
+def test_j_gamma_lives_sum_to_a_gamma(shape):
+    found = known("gamma", {"shape": shape, "scale": 10}, lc.FailureCount(25, replace=True))
+    expected = stats.gamma.sf(25, shape * np.arange(1, 20), scale=10)
+    assert found.cdf(range(19)) == pytest.approx(expected, abs=1e-6)
+
+
 def test_endless_replacement_is_refused():
     with pytest.raises(lc.InputError, match=r"replaced more than 200 times.*shorter time"):
         known("exponential", {"scale": 10}, lc.FailureCount(1e5, replace=True))
