@@ -6,7 +6,7 @@ with the number of units.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,13 +15,13 @@ import numpy as np
 from lifecast.data.observation import Observation
 from lifecast.models.families.base import Family
 from lifecast.numerics.backend import Array, Tensor, Theta
-from lifecast.numerics.roots import log_time_where
 from lifecast.prediction.conditional.fleet import Fleet
 from lifecast.prediction.events.base import Source
 from lifecast.prediction.events.record import Record, Tally
 from lifecast.prediction.events.replacements import Detail, followed_per_future
 
 _BINS = 96  # of equal count, and as many of equal ratio, into which very many ages are merged
+_HALVINGS = 42
 _MOST_FOLLOWED = 30_000_000  # replacements, over all futures
 _FOLLOWED_AT_ONCE = 1_000_000
 
@@ -113,30 +113,34 @@ def _close_in(
 
     typical = fleet.take(slice(running)).typical_waits([values[:8] for values in theta], rank).min()
 
-    def wait_at(steps: Array) -> Array:
-        """The first steps stay near a typical wait, so that most groups soon have no failure left to place."""
-        return np.exp(np.log(typical if 0 < typical < np.inf else 1) + np.tan(steps * np.pi / 1418))
-
-    def has_come(steps: Array) -> Tensor:
+    def has_come(waits: Array) -> Tensor:
         point, group = open_ = np.nonzero(high[2] > low[2])
-        ages = latest.ages[open_] + wait_at(steps)[point].clip(max=1e300)
+        ages = latest.ages[open_] + waits[point].clip(max=1e300)
         hazards = fleet.family.given(fleet.terms[:, group]).hazard_at(
             ages, [values[point] for values in theta]
         )
         below = Record(*low[:, point, group])
         middle = below.towards(Record(*high[:, point, group]), ages, hazards, rng)
-        come = low[2].sum(axis=1) + np.bincount(point, middle.failed - below.failed, len(steps)) >= rank
+        come = low[2].sum(axis=1) + np.bincount(point, middle.failed - below.failed, len(waits)) >= rank
         for end, chosen in ((high, come[point]), (low, ~come[point])):
             end[:, point[chosen], group[chosen]] = np.array(middle)[:, chosen]
         return come
 
-    further = wait_at(log_time_where(has_come, theta[0].shape, halvings=40))
+    further = _wait_where(has_come, typical if 0 < typical < np.inf else 1, len(theta[0]))
     further[latest.failed.sum(axis=1) >= rank] = 0
     # Groups left the search as their intervals emptied, so they have no failure from there to the wait.
     ages = latest.ages + np.minimum(further, 1e300)[:, None] * (np.arange(len(fleet.ages)) < running)
     hazards = fleet.by_group.hazard_at(ages, [values[:, None] for values in theta])
     failed = np.where(np.isfinite(further)[:, None], high[2], low[2])
     return further, Record(ages * (1 - 1e-12), hazards, low[2]), Record(ages, hazards, failed)
+
+
+def _wait_where(has_come: Callable[[Array], Tensor], typical: float, points: int) -> Array:
+    """The first halvings stay near a typical wait, so that most groups soon have no failure left to place."""
+    angles = np.zeros(points)
+    for step in np.pi / 4 / 2.0 ** np.arange(_HALVINGS):
+        angles += np.where(has_come(typical * np.exp(np.tan(angles))), -step, step)
+    return typical * np.exp(np.tan(angles))
 
 
 def _counts(
