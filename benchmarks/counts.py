@@ -14,7 +14,9 @@ from benchmarks.timing import in_turns
 
 def fit(rows: tuple[Any, ...], target: Any, family: str = "weibull") -> lc.Result:
     with warnings.catch_warnings(action="ignore", category=lc.LifecastWarning):  # of a family that misfits
-        return lc.fit_and_predict(lc.LifeData.from_times(*rows), family=family, predict=target, method="exact")
+        return lc.fit_and_predict(
+            lc.LifeData.from_times(*rows), family=family, predict=target, method="exact"
+        )
 
 
 def young_fleet(size: int) -> tuple[Any, Any]:
@@ -54,11 +56,16 @@ def lines() -> Iterator[str]:
     works = {
         "`FailureCount`, Weibull, 400 distinct ages": partial(fit, fleet, soon),
         "The same, 4,000 ages": partial(fit, young_fleet(4000), soon),
-        **{f"The same, 400 ages, `{name}`": partial(fit, fleet, soon, name) for name in ("lognormal", "auto", "pareto")},
+        **{
+            f"The same, 400 ages, `{name}`": partial(fit, fleet, soon, name)
+            for name in ("lognormal", "auto", "pareto")
+        },
         "Weibull, with replacement": partial(fit, fleet, lc.FailureCount(100, replace=True)),
         **{f"`NextFailure({rank})`": partial(fit, fleet, lc.NextFailure(rank)) for rank in (10, 380)},
         **{
-            f"`forecast` of {periods} periods, a million units in 60 cohorts": partial(million.forecast, periods)
+            f"`forecast` of {periods} periods, a million units in 60 cohorts": partial(
+                million.forecast, periods
+            )
             for periods in (4, 36)
         },
     }

@@ -78,7 +78,7 @@ def forecast(
     ]
     table.attrs = {
         "arguments": {"periods": periods, "length": length, "level": level, "cost": cost, **given},
-        "warnings": (_approximation(error),) * (error > _ROUGH),
+        "warnings": (_approximation(error),) if error > _ROUGH else (),
         "notes": tuple(dict.fromkeys(filter(None, notes))),
     }
     for warning in table.attrs["warnings"]:
@@ -97,7 +97,7 @@ def period_labels(calendar: Calendar | None, periods: int, length: float, first:
     if periods * length * _DAYS[calendar.unit] > 1000 * _DAYS["year"]:
         return []
     months, month = length * _MONTHS.get(calendar.unit, np.nan), now.astype("M8[M]")
-    if not months.is_integer():
+    if months % 1:
         return _ranges(now + np.floor(steps * length * _DAYS[calendar.unit] + 1e-9).astype(int))
     edges = month + steps * int(months)
     if now > month:

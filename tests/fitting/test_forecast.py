@@ -81,7 +81,9 @@ def test_it_says_what_a_reader_might_miss(known, options, note):
     assert any(note in each for each in known.forecast(3, **options).attrs["notes"])
 
 
-@pytest.mark.parametrize("options", [{"periods": 0}, {"periods": 1e6}, {"length": 0}, {"cost": -1}, {"level": 95}])
+@pytest.mark.parametrize(
+    "options", [{"periods": 0}, {"periods": 1e6}, {"length": 0}, {"cost": -1}, {"level": 95}]
+)
 def test_bad_arguments_are_refused_by_name(known, options):
     with pytest.raises(lc.InputError, match=next(iter(options))):
         known.forecast(**{"periods": 3, **options})
@@ -105,11 +107,18 @@ def test_the_limits_hold_their_level_where_plug_in_poisson_limits_do_not(record_
         table = exact(data, family="weibull").forecast(2, 6)
         shape, scale = lc.fit_mle(data, family="weibull").parameters["estimate"]
         fitted, row = stats.weibull_min(shape, scale=scale), {}
-        for name, period, prefix, start in [("first", 1, "", 0), ("second", 2, "", 6), ("year", 2, "total_", 0)]:
+        for name, period, prefix, start in [
+            ("first", 1, "", 0),
+            ("second", 2, "", 6),
+            ("year", 2, "total_", 0),
+        ]:
             came = ((lives > ages + start) & (lives <= ages + 6 * period)).sum()
             expected = running @ ((fitted.sf(ages + start) - fitted.sf(ages + 6 * period)) / fitted.sf(ages))
             ours = table.loc[period, [f"{prefix}et_lower", f"{prefix}et_upper"]]
-            for method, (low, high) in {"ours": ours, "plug-in": stats.poisson.interval(0.95, expected)}.items():
+            for method, (low, high) in {
+                "ours": ours,
+                "plug-in": stats.poisson.interval(0.95, expected),
+            }.items():
                 row[method, name] = low <= came <= high
         held.append(row)
     shares = pd.DataFrame(held).mean()
