@@ -5,14 +5,14 @@ import os
 import platform
 from importlib import metadata
 
-from benchmarks import growth
-from benchmarks.peers import COMPARISONS
+from benchmarks import counts, growth, peers
+
+COMPARISONS = {**peers.COMPARISONS, "count": counts.count}
+TABLES = {"growth": growth.lines, "fleet": counts.lines}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument(
-        "--only", nargs="+", choices=[*COMPARISONS, "growth"], default=[*COMPARISONS, "growth"]
-    )
+    parser.add_argument("--only", nargs="+", choices=[*COMPARISONS, *TABLES], default=[*COMPARISONS, *TABLES])
     chosen = parser.parse_args().only
     versions = ", ".join(
         f"{name} {metadata.version(name)}" for name in ("pymc", "nutpie", "surpyval", "lifelines")
@@ -22,5 +22,5 @@ if __name__ == "__main__":
     for name in filter(chosen.__contains__, COMPARISONS):
         for work, peer, ours, theirs in COMPARISONS[name]():
             print(f"| {work} | {peer} | {ours:.3g} s | {theirs:.3g} s | {theirs / ours:.3g} |", flush=True)
-    if "growth" in chosen:
-        print("", *growth.lines(), sep="\n")
+    for name in filter(chosen.__contains__, TABLES):
+        print("", *TABLES[name](), sep="\n")

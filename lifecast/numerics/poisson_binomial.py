@@ -58,12 +58,12 @@ class IndependentSum(ABC):
         return values.clip(0, 1, out=values)
 
     def cdf_each(self, counts: Array) -> Array:
-        """The CDF at a count for each point."""
-        near, cdf = self._near(counts), np.zeros(len(counts))
-        for points, period, spectra in self._bands(near[None]):
-            distinct, which = np.unique(counts[points], return_inverse=True)
-            kernels = _kernels(distinct, period, spectra.shape[-1])[0, which]
-            cdf[points] = 0.5 + np.einsum("pf,pf->p", kernels.view(float), spectra[0].view(float))
+        """The CDF at each point's own counts, which are indexed by query and point."""
+        near, cdf = self._near(counts), np.zeros(counts.shape)
+        for points, period, spectra in self._bands(near):
+            distinct, which = np.unique(counts[:, points], return_inverse=True)
+            kernels = _kernels(distinct, period, spectra.shape[-1])[0, which.reshape(len(counts), -1)]
+            cdf[:, points] = 0.5 + np.einsum("qpf,pf->qp", kernels.view(float), spectra[0].view(float))
         return np.where(near, cdf.clip(0, 1), counts > self.mean)
 
     def settled(self) -> "IndependentSum":

@@ -172,7 +172,7 @@ class Count(_OfFleet):
                 above = np.minimum(np.ceil(block.mean + block.reach), self.most)
                 while (open_ := above - below > 1).any():
                     middle = (below + above) // 2
-                    enough = block.cdf_each(middle) >= levels
+                    enough = block.cdf_each(middle[None])[0] >= levels
                     below, above = (
                         np.where(open_ & ~enough, middle, below),
                         np.where(open_ & enough, middle, above),

@@ -50,7 +50,7 @@ class Trials(NamedTuple):
         """The greatest weighted difference between two counts' CDFs."""
         counts = np.floor(exact.mean + _SPREADS[:, None] * np.sqrt(exact.variance))
         with ignore_float_errors():
-            gaps = [np.abs(exact.cdf_each(each) - rough.cdf_each(each)) for each in counts]
+            gaps = np.abs(exact.cdf_each(counts) - rough.cdf_each(counts))
         return float((np.nan_to_num(gaps, nan=1) * self.weights).max())
 
 
