@@ -14,6 +14,7 @@ from lifecast.support import validation
 from lifecast.support.summary import figure, in_words
 
 _FAR = 1.5  # times the oldest age observed
+_NEGLIGIBLE = 1e-8  # in probability. The check counts an approximation, however small
 
 
 class Remarks(NamedTuple):
@@ -36,7 +37,7 @@ def _notes(answers: Sequence[Answer], observation: Observation) -> list[str | No
         *observation.notes,
         _pooling(observation.data, conditionals[0].log_posterior.family),
         *(conditional.log_posterior.family.caveat for conditional in conditionals),
-        *(conditional.approximation[1] for conditional in conditionals),
+        *(note for error, note in (each.approximation for each in conditionals) if error > _NEGLIGIBLE),
         _extrapolation(answers, oldest_age(observation.data)),
     ]
 

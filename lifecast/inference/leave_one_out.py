@@ -12,7 +12,7 @@ from lifecast.models.likelihood import pointwise_log_likelihood
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import Array
 
-_DRAWS, _FEWEST_DRAWS, _MOST_TERMS = 4000, 400, 2e7
+_DRAWS, _FEWEST_DRAWS, _MOST_TERMS = 4000, 400, 2e6  # 400 draws fix the total score to about 0.05
 _ROWS_AT_ONCE = 500
 _STEADY = 0.1  # weights whose logarithms vary less than this need no smoothing
 

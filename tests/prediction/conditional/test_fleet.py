@@ -116,7 +116,7 @@ def test_under_a_scheme_only_units_still_on_test_are_running():
 def test_many_ages_are_compressed_within_the_error_reported(monkeypatch):
     data, target = mixed_fleet(600), lc.FailureCount(20)
     result = exact(data, family="weibull", predict=target)
-    assert any("compressed" in note for note in result.notes)
+    assert 0 < result.predictive(target).approximation_error < 1e-9
     found = result.predictive(target).cdf([5, 15, 30])
     monkeypatch.setattr(counts, "compressed", lambda whole, *_: (whole, Approximation()))
     assert found == pytest.approx(result.predictive(target).cdf([5, 15, 30]), abs=1e-9)
