@@ -28,6 +28,18 @@ def b10(**at):
 
 UNFIT = {
     "no covariates": ([1, 2, 3], HEATED, "the data have no covariates", "covariates="),
+    "column left unused": (
+        HOT.take(slice(None), covariates=None, pooled=HOT.covariates),
+        HEATED,
+        "not read as a covariate",
+        "covariates=['temp_c']",
+    ),
+    "modes left unused": (
+        MODES.take(slice(None), mode=None, pooled={"why": MODES.mode}),
+        RISKS,
+        "No failure has a mode",
+        "mode='why'",
+    ),
     "misspelt column": (having(temp=CELSIUS), HEATED, "Did you mean 'temp'", "Choose from 'temp'"),
     "missing value": (having(temp_c=np.r_[np.nan, CELSIUS[1:]]), HEATED, r"temp_c\[0\] is nan", "finite"),
     "missing level": (having(lot=[None, *LOTS[1:]]), BY_LOT, r"lot\[0\] is missing", "every row a level"),

@@ -92,3 +92,46 @@ def test_a_failure_at_time_zero_is_pointed_to_an_interval(family):
 def test_bad_constants_are_named(make, message):
     with pytest.raises(lc.InputError, match=message):
         make()
+
+
+def test_a_normal_prior_on_a_slope_stays_normal():
+    """Log life is normal with a known spread and intercept, so the precisions add."""
+    x = np.array([-1.0, 0.5, 2.0, 3.0])
+    data = lc.LifeData.from_times(TIMES, covariates={"x": x})
+    prior = {"shape": 0.5, "scale": 3, "x": lc.Normal(-0.2, 0.3)}
+    result = exact(
+        data,
+        family=lc.Regression("lognormal", {"x": "linear"}, {"x": 0}),
+        prior=prior,
+        predict=lc.Reliability(3, at={"x": 0}),
+    )
+    precision = 0.3**-2 + x @ x / 0.25
+    law = stats.norm((-0.2 / 0.3**2 + x @ np.log(TIMES / 3) / 0.25) / precision, precision**-0.5)
+    limits = result.parameters.loc["x", ["et_lower", "median", "et_upper"]].astype(float)
+    assert law.cdf(limits) == pytest.approx([0.025, 0.5, 0.975], abs=1e-3)
+
+
+def test_a_normal_prior_on_a_positive_parameter_is_cut_off_at_zero():
+    """With no failure, Pareto's likelihood is exp(-shape * exposure), which only moves the normal's mean."""
+    result = exact([], lc.TypeI(2, 3), prior={"shape": lc.Normal(1.5, 1), "scale": 1})
+    centre = 1.5 - 2 * log(3)
+    expected = stats.truncnorm(-centre, inf, centre).ppf([0.025, 0.5, 0.975])
+    assert result.parameters.loc["shape", ["et_lower", "median", "et_upper"]].tolist() == pytest.approx(
+        expected, 1e-5
+    )
+
+
+@pytest.mark.parametrize(("a", "b"), [(0.5, 0.5), (2, 30)])
+def test_a_beta_prior_on_the_fraction_stays_beta_once_every_defective_has_failed(a, b):
+    prior = {"scale": 3, "fraction": lc.Beta(a, b)}
+    result = exact(
+        TIMES, lc.TypeI(20, 500), family=lc.Defective("exponential"), prior=prior, predict=lc.Reliability(3)
+    )
+    limits = result.parameters.loc["fraction", ["et_lower", "median", "et_upper"]].astype(float)
+    assert stats.beta(a + 4, b + 16).cdf(limits) == pytest.approx([0.025, 0.5, 0.975], abs=1e-3)
+
+
+@pytest.mark.parametrize("prior", [lc.between(5500, 22000), lc.between(2e-7, 0.35), lc.LogNormal(2, 1)])
+def test_a_log_normal_prior_prints_as_it_was_given(prior):
+    assert eval(repr(prior), {"between": lc.between, "LogNormal": lc.LogNormal}) == prior
+    assert repr(prior).startswith("LogNormal" if prior.sigma == 1 else "between")

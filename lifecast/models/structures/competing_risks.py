@@ -49,10 +49,12 @@ class CompetingRisks(Description):
         failed = np.isfinite(data.upper) & (data.count > 0)
         if (unnamed := failed & (data.mode == "")).any():
             some, row = (data.mode != "").any(), unnamed.argmax()
+            # A column that was left unused, and is blank for just the running units, is likely to be the one.
+            likely = (k for k, x in data.pooled.items() if np.array_equal(x != "", np.isfinite(data.upper)))
             raise InputError(
                 f"The failure at {data.upper[row]:.12g} has no mode." if some else "No failure has a mode.",
                 "Give every failure one, with ",
-                Option("mode"),
+                Option("mode", None if some else next(likely, None)),
                 '. Those whose cause is not known can share a mode such as "other".',
             )
         seen = np.unique(data.mode[failed]).tolist()

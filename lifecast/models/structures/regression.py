@@ -55,6 +55,13 @@ class Regression(Description):
         )
 
     def bind(self, data: LifeData) -> Family:
+        if unused := [name for name in self.terms if name in data.pooled and name not in data.covariates]:
+            raise InputError(
+                f"{self.name} needs the column {unused[0]!r}, which was not read as a covariate.",
+                "Read the data with ",
+                Option("covariates", list(self.terms)),
+                ".",
+            )
         if not data.covariates:
             raise InputError(
                 f"{self.name} needs the column {next(iter(self.terms))!r}, but the data have no covariates.",
