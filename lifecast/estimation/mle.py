@@ -211,8 +211,9 @@ class _Confidence:
     def on_quantity(self, quantity: Quantity) -> list[float]:
         """Wald's limits are on the quantity's position."""
         centre = self._region.estimate(quantity.position)
-        error = self._region.standard_error(quantity.position, self._basis)
-        is_wald = not self._by_ratio and math.isfinite(error) and self._basis.any(axis=1).all()
+        is_regular = self._basis.any(axis=1).all()
+        error = self._region.standard_error(quantity.position, self._basis) if is_regular else math.nan
+        is_wald = not self._by_ratio and math.isfinite(error)
         ends = centre + self._z * error if is_wald else self._region.limits(quantity.position, self._z)
         values = quantity.value_at(np.r_[centre, ends])
         _, slopes = quantity.position_of(values)

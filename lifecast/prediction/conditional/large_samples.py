@@ -46,7 +46,8 @@ def swapped(
         return None
 
     # A rule of n nodes errs by about chance^(2n). One with a node fewer measures that.
-    size = math.ceil(math.log(_TOLERANCE) / math.log(chance) / 2)
+    tolerance = max(_TOLERANCE, posterior.accuracy)
+    size = math.ceil(math.log(tolerance) / math.log(chance) / 2)
     points = centre + width * _REACH
     masses = np.nan_to_num(order.evaluate(np.exp(points))[2] * np.exp(points))
     rules = [gauss_rule(points, masses / masses.sum(), nodes) for nodes in (size + 1, size)]
@@ -61,7 +62,7 @@ def swapped(
             for (_, weights), own in zip(rules, marginals, strict=True)
         )
         missed = np.abs(values - coarse)
-        is_rough = missed[:2].min(axis=0) > _TOLERANCE * values.min(axis=0) + 4 * errors[0] + _FLOOR
+        is_rough = missed[:2].min(axis=0) > tolerance * values.min(axis=0) + 4 * errors[0] + _FLOOR
         errors += missed
         if is_rough.any():
             values[:, is_rough], errors[:, is_rough] = otherwise(times[is_rough])

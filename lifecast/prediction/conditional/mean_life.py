@@ -6,10 +6,10 @@ from lifecast.models.families.base import Family
 from lifecast.numerics.backend import NUMPY, Array, Index, Theta
 from lifecast.numerics.clenshaw_curtis import integrate
 
-_HAZARDS = np.array([[1e-13], [1.0], [300.0]])  # at the start, the middle and the end of the integral
-_BEFORE, _AFTER = np.array([1, 0.3, 0.08, 0]), np.array([0.01, 0.06, 0.3, 1])
+_HAZARDS = np.array([[1e-7], [1.0], [300.0]])  # at the start, the middle and the end of the integral
+_BEFORE, _AFTER = np.array([1, 0.25, 0]), np.array([0.55, 1])
 _LARGEST_LOG = 690.0
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-5  # on the last coefficients, which leaves the integral right to about 1e-8
 _BLOCK = 1024
 
 
@@ -43,7 +43,7 @@ def _log_integral(family: Family, theta: Theta) -> Array:
     power = np.exp(family.log_hazard(NUMPY, end[:, 0], theta) + end[:, 0])
     tail = np.where(power <= 1 + 1e-12, np.inf, np.nan_to_num(np.exp(heights[:, -1] - peak) / (power - 1)))
     panels = integrate(
-        lambda rows, x: np.nan_to_num(np.exp(height(rows, x) - peak[rows, None]))[None],
+        lambda rows, x: np.fmax(np.exp(height(rows, x) - peak[rows, None]), 0)[None],
         edges,
         np.array([_TOLERANCE]),
     )

@@ -46,6 +46,18 @@ def test_the_limits_are_those_of_students_t(result):
     assert any(f"{laws[2].sf(0):.1%} chance that units last longer" in note for note in result.notes)
 
 
+def test_likelihood_limits_on_a_ratio_are_where_the_squares_have_grown_by_chi_square():
+    # Theory: twice the fall in log-likelihood is n log(1 + (gain - estimate)^2 / (leverage * squares)).
+    gain, leverage = estimate_and_leverage(0, 0, 1)
+    half = math.sqrt(leverage * SQUARES * math.expm1(stats.chi2(1).ppf(0.95) / 24))
+    fit = lc.fit_mle(DATA, family=MODEL, predict=lc.LifeRatio(USE, OLD))
+    columns, expected = ["estimate", "lower", "upper"], gain + half * np.array([0, -1, 1])
+    assert fit.predictions[columns].iloc[0].tolist() == pytest.approx(np.exp(expected), rel=1e-5)
+    assert fit.parameters.loc["design[old]", columns].tolist() == pytest.approx(
+        -expected[[0, 2, 1]], abs=1e-5
+    )
+
+
 @pytest.mark.parametrize(
     ("target", "message"),
     [
