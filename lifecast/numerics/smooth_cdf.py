@@ -9,36 +9,47 @@ import math
 import numpy as np
 from scipy import special
 
-from lifecast.numerics.backend import Array, Index
+from lifecast.numerics.backend import Array, Index, ignore_float_errors
 
 _FEWEST = 3  # distinct values, to draw a curve through
+_ROUNDING = 1e-13
+_PERCENTILES = np.arange(0.01, 1, 0.02)
 
 
 def is_constant(values: Array) -> bool:
     """Whether they differ by no more than rounding."""
     low, high = float(values.min()), float(values.max())
-    return math.isclose(low, high, rel_tol=1e-13, abs_tol=1e-13)
+    return math.isclose(low, high, rel_tol=_ROUNDING, abs_tol=_ROUNDING)
 
 
 class SmoothCdf:
-    """Infinite values are steps in the CDF. `blocks` numbers independent sets of the values, from 0."""
+    """`blocks` numbers independent sets of the values, from 0.
+
+    An infinite value is a step in the CDF, and so is a finite one that has a few percent of the weight.
+    """
 
     def __init__(self, values: Array, weights: Array, blocks: Index | None = None) -> None:
         kept = np.flatnonzero((weights > 0) & ~np.isnan(values))
-        kept = kept[:1] if is_constant(values[kept]) else kept[np.argsort(values[kept])]
+        kept = kept[np.argsort(values[kept])]
         values, weights = values[kept], weights[kept] / weights[kept].sum()
-        self.range = (values[0], values[0]) if len(values) == 1 else (-math.inf, math.inf)
-        self._values, self._cumulative = values, np.r_[0, np.cumsum(weights)]
-        first, last = np.searchsorted(values, -math.inf, "right"), np.searchsorted(values, math.inf)
-        self._outside = np.array([[weights[:first].sum()], [weights[last:].sum()], [0.0]])
-        self._is_smooth = np.count_nonzero(np.diff(values[first:last])) >= _FEWEST - 1
-        if not self._is_smooth:
+        spans = _steps(values, weights)
+        self._places = np.array([values[stop - 1] for _, stop in spans])
+        self._heights = np.array([weights[start:stop].sum() for start, stop in spans])
+        is_smooth = np.ones(len(values), bool)
+        for start, stop in spans:
+            is_smooth[start:stop] = False
+        self.range = (
+            -math.inf if is_smooth[0] else self._places[0],
+            math.inf if is_smooth[-1] else self._places[-1],
+        )
+        smooth = np.flatnonzero(is_smooth)
+        self._smooth_share = weights[smooth].sum()
+        if not len(smooth):
             return
         from scipy.interpolate import PchipInterpolator
 
-        self._inside = weights[first:last].sum()
-        chosen, log_odds = _knots(values[first:last], weights[first:last] / self._inside)
-        self._knots = values[first + chosen]
+        chosen, log_odds = _knots(values[smooth], weights[smooth] / self._smooth_share)
+        self._knots = values[smooth[chosen]]
         self._log_odds = PchipInterpolator(self._knots, log_odds)
         reach = min(3, len(log_odds) - 1)
         self._end_slopes = [
@@ -47,21 +58,39 @@ class SmoothCdf:
         ]
         self._errors = np.zeros(len(chosen))
         if blocks is not None and blocks.any():
-            self._errors = _standard_errors(weights, blocks[kept], first + chosen)
+            self._errors = _standard_errors(weights, blocks[kept], smooth[chosen])
 
     def evaluate(self, levels: Array, units: Array) -> tuple[Array, Array]:
         """The CDF, the survival function and the density, by function and level, and the error of each."""
-        errors = np.zeros((3, len(levels)))
-        if not self._is_smooth:
-            cdf = self._cumulative[np.searchsorted(self._values, levels, "right")]
-            return np.array([cdf, 1 - cdf, errors[0]]), errors
-        inside = levels.clip(self._knots[0], self._knots[-1])
-        beyond = levels - inside
-        slope = np.where(beyond, np.where(beyond < 0, *self._end_slopes), self._log_odds(inside, 1))
-        log_odds = self._log_odds(inside) + slope * beyond
-        cdf, survival = special.expit([log_odds, -log_odds])
-        errors[:2] = np.interp(levels, self._knots, self._errors)
-        return self._outside + self._inside * np.array([cdf, survival, cdf * survival * slope]), errors
+        passed, (found, errors) = self._places <= levels[:, None], np.zeros((2, 3, len(levels)))
+        found[:2] = passed @ self._heights, ~passed @ self._heights
+        if self._smooth_share:
+            inside = levels.clip(self._knots[0], self._knots[-1])
+            beyond = levels - inside
+            slope = np.where(beyond, np.where(beyond < 0, *self._end_slopes), self._log_odds(inside, 1))
+            log_odds = self._log_odds(inside) + slope * beyond
+            cdf, survival = special.expit([log_odds, -log_odds])
+            found += self._smooth_share * np.array([cdf, survival, cdf * survival * slope])
+            errors[:2] = np.interp(levels, self._knots, self._errors)
+        return found, errors
+
+
+def _steps(values: Array, weights: Array) -> list[tuple[int, int]]:
+    """The start and stop of each run of the ordered values that is a step."""
+    marks = values[np.searchsorted(np.cumsum(weights), _PERCENTILES)]
+    with ignore_float_errors():
+        heavy = marks[1:][np.diff(marks) <= _ROUNDING * np.abs(marks[1:]).clip(1)]
+    places = [-math.inf, *heavy[np.isfinite(heavy)].tolist(), math.inf]
+    spans, rest = [], np.ones(len(values), bool)
+    for place in places:
+        slack = _ROUNDING * max(abs(place), 1) if math.isfinite(place) else 0
+        start, stop = np.searchsorted(values, place - slack), np.searchsorted(values, place + slack, "right")
+        if rest[start:stop].any():
+            spans.append((int(start + rest[start:stop].argmax()), int(stop)))
+            rest[start:stop] = False
+    if np.count_nonzero(np.diff(values[rest])) < _FEWEST - 1:
+        spans += [(index, index + 1) for index in np.flatnonzero(rest).tolist()]
+    return sorted(spans)
 
 
 def _knots(values: Array, weights: Array) -> tuple[Index, Array]:

@@ -110,7 +110,8 @@ class _Shortest:
             if end not in self._edges and is_close and self._may_touch(end):
                 self._edges[end] = self._split_at_edge(end)
                 return self._rivals()
-            if leans_out or not found:
+            # A value at the edge may have a probability of its own, which no density shows.
+            if leans_out or not found or _CLOSE * touching[end].length < shortest:
                 found.append(touching[end])
         found.sort(key=lambda interval: interval.length)
         return [interval for interval in found if interval.length <= _CLOSE * found[0].length]

@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -12,6 +13,7 @@ import pandas as pd
 from lifecast.errors import Message
 
 _WIDTH = 100
+_MANY_NUMBERS = re.compile(r"([\[{](?:[\d.: ]+, ){3})[\d.:, ]+(?=[\]}])")
 
 
 class Summary(NamedTuple):
@@ -40,7 +42,8 @@ class Summary(NamedTuple):
         return f"<div><p>{facts}</p><p><b>{html.escape(self.title)}</b></p>{table}{remarks}</div>"
 
     def _shorten(self, label: str) -> str:
-        return label if len(label) <= self.longest_label else f"{label[: self.longest_label - 5]}...])"
+        """Only a list or a dict of numbers is cut. A condition may be all that tells two rows apart."""
+        return _MANY_NUMBERS.sub(r"\1...", label) if len(label) > self.longest_label else label
 
 
 def labelled(warnings: Sequence[str], notes: Sequence[str]) -> list[str]:

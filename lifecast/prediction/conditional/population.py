@@ -41,7 +41,7 @@ class Population(ConditionalTime):
 
         def curve(values: Array) -> tuple[Array, Array]:
             with ignore_float_errors():
-                levels, slopes = self.quantity.position_of(values)
+                levels, slopes = self.quantity.position_of(values.clip(max=np.nextafter(self.support[1], 0)))
                 found, errors = marginal.evaluate(levels, slopes)
                 found[2] = np.where(found[2] > 0, found[2] * slopes, 0)
             return found, errors

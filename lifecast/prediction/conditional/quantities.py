@@ -51,7 +51,7 @@ class Quantity(ABC):
 class Percentile(Quantity):
     family: Family
     fraction: float
-    when_infinite = "so many units never fail that this share is not reached"
+    when_infinite = "this share is never reached, because too few units can fail"
 
     def position(self, theta: Theta) -> Array:
         return self.family.log_time_at(np.full(len(theta[0]), -math.log1p(-self.fraction)), theta)
@@ -60,7 +60,7 @@ class Percentile(Quantity):
 @dataclass(frozen=True)
 class Mean(Quantity):
     family: Family
-    when_infinite = "the lives have no mean: their tail is too heavy, or some never end"
+    when_infinite = "the mean is infinite: the tail is too heavy, or some units never fail"
 
     def position(self, theta: Theta) -> Array:
         return log_mean_life(self.family, theta)

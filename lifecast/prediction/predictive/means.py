@@ -37,13 +37,13 @@ def finite_mean(curve: Curve, quantiles: Quantiles, horizon: float, power: float
     """
     low, high = quantiles.support
     stop = min(horizon, high) - low
-    quantiles.visit([quantiles.estimate(odds).position for odds in _LOG_ODDS[2:5]], roughly=True)
+    quantiles.visit([quantiles.estimate(odds).position for odds in _LOG_ODDS[2:5].tolist()], roughly=True)
     marks = (quantiles.solve(_LOG_ODDS[[0, 3, -1] if math.isinf(stop) else [0, 3]]) - low).clip(1e-300, 1e307)
     if math.isinf(stop):
         stop = marks[-1]
     typical = min(marks[1], stop)
     start = min(max(marks[0], typical * 1e-10), stop / 2)
-    rough = np.array([quantiles.time(quantiles.estimate(odds).position) for odds in _LOG_ODDS]) - low
+    rough = np.array([quantiles.time(quantiles.estimate(odds).position) for odds in _LOG_ODDS.tolist()]) - low
     edges = np.log(np.r_[start, stop, rough].clip(start, stop))
 
     def survival(excess: Array) -> Array:

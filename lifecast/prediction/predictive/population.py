@@ -40,6 +40,10 @@ class PredictivePopulation(PredictiveTime):
     def when_infinite(self) -> str:
         return self._parts[0].conditional.quantity.when_infinite
 
+    @property
+    def route(self) -> str:
+        return self._averaged[0].route
+
     def _tail_power(self) -> float:
         return min(_tail_power(each) for each in cast(list[Component[Population]], self.components))
 

@@ -160,7 +160,8 @@ class LifeRatio(PopulationTarget):
                 "A ratio of lives needs two different conditions.",
                 "Pass both, as in ",
                 Phrase(
-                    'at={"design": "new"}, against={"design": "old"}.', "--at design=new --against design=old"
+                    'at={"design": "new"}, against={"design": "old"}.',
+                    "--at design=new --against design=old.",
                 ),
             )
 

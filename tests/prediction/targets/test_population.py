@@ -104,6 +104,22 @@ def test_paretos_edge_and_its_infinite_mean():
     assert result.predictive(lc.Reliability(0.9 * times[0])).sf(1 - 1e-12) == pytest.approx(outlives)
 
 
+def test_a_reliability_that_may_well_be_exactly_one():
+    # Theory: with the shape known, (scale / first failure)^(n shape) is uniform.
+    result = exact(DOUBLY, family="pareto", prior={"shape": 2}, predict=lc.Reliability(9.2))
+    ceiling = (DOUBLY[0] / 9.2) ** 2
+    lower, bound = ceiling * np.array([0.025, 0.05]) ** (1 / 9)
+    assert result.predictions.iloc[0].tolist() == pytest.approx([1, lower, 1, bound, 1])
+    assert result.predictive(lc.Reliability(9.2)).mean() == pytest.approx(1 - ceiling**-9 / 10, rel=1e-5)
+
+
+@pytest.mark.parametrize("age", [1, 2000, 1e6])
+def test_the_mean_reliability_is_one_new_units_chance_to_survive(age):
+    result = exact(FLEET, family="weibull", predict=lc.FutureSample(1, 1))
+    chance = result.predictive(lc.FutureSample(1, 1)).sf(age)
+    assert result.predictive(lc.Reliability(age)).mean() == pytest.approx(chance, rel=1e-5)
+
+
 def test_known_parameters_leave_no_doubt():
     life = stats.weibull_min(2, scale=5)
     result = exact(MIXED, family="weibull", prior={"shape": 2, "scale": 5}, predict=TARGETS)
