@@ -5,10 +5,10 @@ import os
 import platform
 from importlib import metadata
 
-from benchmarks import counts, growth, peers
+from benchmarks import counts, growth, peers, spread
 
 COMPARISONS = {**peers.COMPARISONS, "count": counts.count}
-TABLES = {"growth": growth.lines, "fleet": counts.lines}
+TABLES = {"growth": growth.lines, "fleet": counts.lines, "spread": spread.lines}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)

@@ -36,6 +36,12 @@ def nuts() -> Iterator[Row]:
     yield f"Repeat NUTS call (bulk ESS {ours:,.0f})", f"`pm.sample` by hand (bulk ESS {theirs:,.0f})", *times
 
 
+def doubly() -> Iterator[Row]:
+    ours = partial(lc.fit_and_predict, *lc.datasets.doubly_censored()[:2], family="pareto", method="exact")
+    times = in_turns(ours, partial(_by_hand().sample, 1), rounds=3)
+    yield "The doubly censored example, exact, all 11 unseen failures", "`pm.sample` by hand", *times
+
+
 def first_call() -> Iterator[Row]:
     times = in_turns(python("-c", FIRST_CALL), python("-m", "benchmarks.by_hand"), rounds=3)
     yield "First NUTS call, whole process", "the script by hand", *times
@@ -131,6 +137,7 @@ COMPARISONS: dict[str, Callable[[], Iterator[Row]]] = {
     "nuts": nuts,
     "first-call": first_call,
     "metropolis": metropolis,
+    "doubly": doubly,
     "exact": partial(exact, 50),
     "exact-large": partial(exact, 100_000),
     "study": study,

@@ -107,11 +107,12 @@ def compare(
     ).sort_values("elpd_loo", ascending=False, kind="stable")
     if (first := table.index[0]) in results:  # the best of several may still be bad
         notes[first] = [*results[first].fit_check.warnings, *notes[first]]
+    weights = _weights({name: each.leading.problem for name, each in results.items()})
+    for name in results.keys() - weights.keys():
+        notes[name].append("It has no weight, since its prior cannot be compared with the others'.")
     # As objects, since a column of strings would drop the parts of each message.
     table["note"] = pd.Series({name: Message.joined(" ", each) for name, each in notes.items()}, dtype=object)
-    table["weight"] = pd.Series(
-        _weights({name: each.leading.problem for name, each in results.items()}), dtype=float
-    )
+    table["weight"] = pd.Series(weights, dtype=float)
     failed_checks = tuple(name for name, result in results.items() if not result.check.passed)
     table.attrs.update(target=repr(request.targets[0]), failed_checks=failed_checks, ranking=_ranking(table))
     return table

@@ -132,18 +132,20 @@ def find_maximum(data: LifeData, family: Family, known: Mapping[str, float]) -> 
         found = map_ridge(replace(log_posterior, prior=independent_priors({**faint, **known}, family)))
     except ImproperPosteriorError:
         raise _no_maximum("the fit runs to a distribution with all its weight at one time") from None
-    log_posterior, top = replace(log_posterior, rows=found.log_posterior.rows), found.ridge.log_mass.argmax()
-    start = np.array([found.ridge.outer[top], found.ridge.centre[top]])[-len(log_posterior.free) :]
-    lean = np.gradient(found.ridge.centre, found.ridge.outer)[top] if len(start) == 2 else 0.0
-    basis = np.array([[found.width, 0], [lean * found.width, found.ridge.width[top]]])[
-        -len(start) :, -len(start) :
-    ]
+    # Not the bulk of the mass, which on a widening ridge lies far from the peak.
+    log_posterior, (start, _, basis) = (
+        replace(log_posterior, rows=found.log_posterior.rows),
+        found.surface.summit(),
+    )
     theta, height, basis, settled = (
         column[0] for column in refit(log_posterior, stack([log_posterior.rows]), start, basis)
     )
     maximum = Maximum(log_posterior, theta, float(height), basis)
-    if not settled:
+    if not settled or _still_rises(maximum):
         travel = theta - start
+        if np.abs(travel).max() < 0.5:  # the start itself may have been far out on the level
+            travel = theta - [math.log(prior.median) for prior in faint.values()]
+            travel *= np.abs(travel) > 10
         # A parameter that is pinned down where the search ended was only carried along.
         adrift = (np.linalg.norm(basis, axis=1) > 1) | (np.abs(travel) == np.abs(travel).max())
         raise _runaway(log_posterior, theta, travel * adrift)
@@ -151,6 +153,13 @@ def find_maximum(data: LifeData, family: Family, known: Mapping[str, float]) -> 
     if family.large_shape_limit and len(theta) == 2 and maximum.profile(0, theta[0] + 25) > height:
         raise _runaway(log_posterior, theta, np.ones(2))
     return maximum
+
+
+def _still_rises(maximum: Maximum) -> bool:
+    """Newton's method also comes to rest where the likelihood nears a limit very fast."""
+    if np.linalg.norm(maximum.basis[0]) < 1:
+        return False
+    return any(maximum.profile(0, maximum.theta[0] + step) > maximum.height - 1e-9 for step in (-1, 1))
 
 
 def _runaway(log_posterior: LogPosterior, theta: Array, travel: Array) -> InputError:

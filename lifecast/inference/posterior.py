@@ -9,7 +9,7 @@ import numpy as np
 from lifecast.numerics.backend import Array, Theta, ignore_float_errors
 from lifecast.numerics.smooth_cdf import SmoothCdf
 
-_BLOCK = 65_536  # queries times points evaluated at once
+_BLOCK = 16_000  # queries times points evaluated at once: larger temporaries are mapped afresh each time
 
 
 class Integrand(Protocol):

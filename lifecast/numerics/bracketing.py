@@ -57,6 +57,8 @@ def bracket_mass(
     fractions = np.linspace(0, 1, size)
     found = Bracket(np.empty((len(low), size)), np.empty((len(low), size)), np.zeros(len(low), bool))
     rows = np.arange(len(low))
+    # An end once seen to lie past the peak is never widened again, or the range could swing for ever.
+    may_fall = may_rise = np.ones(len(low), bool)
     for attempt in range(_ROUNDS):
         span = high - low
         points = np.minimum(low[:, None] + span[:, None] * fractions, top)
@@ -65,17 +67,19 @@ def bracket_mass(
         peak = heights.max(axis=1)
         inside = heights >= peak[:, None] - depth
         first, last = inside.argmax(axis=1), size - 1 - inside[:, ::-1].argmax(axis=1)
-        open_low, open_high = first == 0, (last == size - 1) & (high < upper_bound)
+        open_low, open_high = (first == 0) & may_fall, (last == size - 1) & may_rise & (high < upper_bound)
         settled = ~open_low & ~open_high & (last - first >= size // 3)
         found.settled[rows] = settled
+        if settled.all():
+            break
         stuck = (open_low & (low <= bounds[0])) | (open_high & (high >= bounds[1]))
         stuck = np.where(peak > -np.inf, stuck, attempt >= _BLANK_ROUNDS)
         stuck |= span < 4 * size * np.spacing(np.abs(low))
-        step = span / (size - 1)
-        new_low = np.where(open_low, low - _GROWTH * span, low + (first - 1) * step)
-        new_high = np.where(last == size - 1, high + _GROWTH * span, low + (last + 1) * step)
-        going = ~settled & ~stuck
-        if not going.any():
+        if not (going := ~settled & ~stuck).any():
             break
+        step = span / (size - 1)
+        new_low = np.where(open_low, low - _GROWTH * span, low + np.maximum(first - 1, 0) * step)
+        new_high = np.where(open_high, high + _GROWTH * span, np.minimum(low + (last + 1) * step, high))
         rows, low, high = rows[going], np.maximum(new_low[going], bounds[0]), np.minimum(new_high[going], top)
+        may_fall, may_rise = open_low[going], open_high[going]
     return found

@@ -8,6 +8,7 @@ to normal however heavy the tail, and an HPD limit is judged like any other.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -199,7 +200,8 @@ def _reference(answers: list[Answer]) -> str:
     return " and ".join(sorted({answer.predictive.route for answer in answers}))
 
 
-def _index(labels: list[str]) -> pd.MultiIndex:
+@lru_cache(maxsize=32)
+def _index(labels: tuple[str, ...]) -> pd.MultiIndex:
     """`MultiIndex.from_product` gives the same, but takes a tenth of a small fit's time."""
     levels, size = list(dict.fromkeys(labels)), len(Limits._fields)
     codes = [np.repeat([levels.index(label) for label in labels], size), np.tile(range(size), len(labels))]
@@ -207,8 +209,7 @@ def _index(labels: list[str]) -> pd.MultiIndex:
 
 
 def _table(answers: list[Answer], **columns: object) -> pd.DataFrame:
-    labels = [answer.label for answer in answers]
-    index = _index(labels)
+    index = _index(tuple(answer.label for answer in answers)).copy()
     values = {name: np.asarray(column, float).ravel() for name, column in columns.items()}
     routes = np.repeat([answer.predictive.route for answer in answers], len(Limits._fields))
     return pd.DataFrame({**values, "reference": routes}, index=index)

@@ -10,7 +10,7 @@ import lifecast as lc
 from lifecast.inference.mcmc import compiled_logp, nuts
 from lifecast.models import log_posterior
 from lifecast.models.families import pareto
-from tests.examples import DOUBLY, DOUBLY_SCHEME, REPAIRS
+from tests.examples import DOUBLY, DOUBLY_SCHEME, REPAIRS, regardless_of_fit
 
 SAMPLERS = pytest.mark.parametrize("method", ["nuts", "metropolis"])
 SOUND = [
@@ -33,7 +33,12 @@ def test_a_sound_run_passes_against_the_closed_form(method):
 
 
 def test_the_reference_says_when_it_shares_the_likelihood():
-    assert fit(family="lomax").check.reference == "quadrature"
+    assert (
+        regardless_of_fit(
+            DOUBLY, DOUBLY_SCHEME, family="lomax", predict=lc.SameSample(15), seed=1
+        ).check.reference
+        == "quadrature"
+    )
 
 
 @SAMPLERS

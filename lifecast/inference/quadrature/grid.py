@@ -1,6 +1,8 @@
 """A trapezoid grid that follows the posterior's ridge. It converges geometrically for smooth integrands."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,7 @@ from lifecast.numerics.backend import NUMPY, Array, Theta, as_points, ignore_flo
 
 _DEPTH = 44.0  # log units below the mode at which the grid ends
 _KNEE = 2.5  # nodes are even within this many widths of the centre, and spread geometrically beyond
+_LEFT_OUT = np.array([3e-8, 1e-12])  # the share of the mass that may lie beyond each shell but the last
 _PROBES = np.array([3, 5, 7, 10, 14, 20, 30, 45, 70, 120, 300, 1e3, 1e4, 1e6])  # in widths
 
 
@@ -65,6 +68,20 @@ def inner_axis(ridge_map: RidgeMap, ridge: Ridge) -> Axis:
     return Axis.reaching(ridge.centre, ridge.width, upper_bound, below, above)
 
 
+class Cells(NamedTuple):
+    outer: int
+    inner: int
+
+
+class Shell(NamedTuple):
+    """The next heaviest nodes of a grid. An average needs only as many shells as its tolerance calls for."""
+
+    theta: Theta
+    weights: Array
+    beyond: float
+    """The share of the mass in later shells."""
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """The nodes that lie within `_DEPTH` of the highest, flattened into one axis of points."""
@@ -72,22 +89,23 @@ class Grid:
     ridge: Ridge
     inner: Axis
     log_integral: float
+    error: float
+    """The most that leaving out half of the nodes moves the integral, as a share of it."""
     theta: Theta
     weights: Array
     """By point and rule: the whole grid, then its even rows, its even columns, and its chequerboard."""
 
     @classmethod
-    def of(cls, ridge_map: RidgeMap, cells: int) -> "Grid":
-        """The grid with this many cells along each free parameter. A height includes both Jacobians."""
-        fractions = np.linspace(0, 1, cells + 1)
+    def of(cls, ridge_map: RidgeMap, cells: Cells) -> "Grid":
+        """A height includes both Jacobians."""
         if len(ridge_map.log_posterior.free) == 2:
-            (outer,), (outer_log_slope,) = outer_axis(ridge_map).at(fractions)
+            (outer,), (outer_log_slope,) = outer_axis(ridge_map).at(np.linspace(0, 1, cells.outer + 1))
             ridge = ridge_map.ridge_at(outer)
         else:
             ridge, outer_log_slope = ridge_map.ridge, np.zeros(1)
         axis = inner_axis(ridge_map, ridge)
         with ignore_float_errors():
-            inner, log_slope = axis.at(fractions)
+            inner, log_slope = axis.at(np.linspace(0, 1, cells.inner + 1))
         heights = ridge_map.log_density(ridge.outer[:, None], inner) + log_slope + outer_log_slope[:, None]
         peak = heights.max()
         row, column = np.nonzero(heights > peak - _DEPTH)
@@ -95,6 +113,18 @@ class Grid:
         parities = [row % 2 == 0, column % 2 == 0, (row + column) % 2 == 0]
         weights = weight[:, None] * np.column_stack([np.ones(len(row)), *parities])
         dimensions = len(ridge_map.log_posterior.free)
-        log_integral = peak + np.log(weight.sum()) - dimensions * np.log(cells)
+        log_integral = peak + np.log(weight.sum()) - np.log(cells[-dimensions:]).sum()
         theta = ridge_map.log_posterior.complete(*[ridge.outer[row], inner[row, column]][-dimensions:])
-        return cls(ridge, axis, float(log_integral), as_points(theta), weights)
+        error = np.abs(2 * weights[:, -dimensions - 1 :].sum(axis=0) / weight.sum() - 1).max()
+        return cls(ridge, axis, float(log_integral), float(error), as_points(theta), weights)
+
+    @cached_property
+    def shells(self) -> list[Shell]:
+        order = np.argsort(-self.weights[:, 0])
+        theta, weights = [values[order] for values in self.theta], self.weights[order]
+        remaining = np.append(np.cumsum(weights[::-1, 0])[::-1], 0) / weights[:, 0].sum()
+        ends = sorted({0, *np.searchsorted(-remaining, -_LEFT_OUT).tolist(), len(order)})
+        return [
+            Shell([values[start:stop] for values in theta], weights[start:stop], float(remaining[stop]))
+            for start, stop in pairwise(ends)
+        ]

@@ -10,16 +10,19 @@ from functools import cached_property
 import numpy as np
 
 from lifecast.inference.posterior import TYPICAL_POINTS, Integrand, Posterior, weighted_sums
-from lifecast.inference.quadrature.grid import Grid
+from lifecast.inference.quadrature.grid import Cells, Grid
 from lifecast.inference.quadrature.panels import PanelRule
 from lifecast.inference.quadrature.rejection import independent_draws
 from lifecast.inference.quadrature.ridge import RidgeMap
 from lifecast.numerics.backend import Array, Theta, ignore_float_errors
 
-_COARSE, _FINE = 64, 128  # cells
-_MANY_FAILURES = 25  # the posterior is then near enough to normal for a first grid three quarters as fine
+_COARSE, _FINE = Cells(64, 64), Cells(96, 96)
+_NEAR_NORMAL, _MANY_FAILURES = Cells(48, 48), 25  # the first grid, from this many failures up
 _HOPELESS = 1e5  # a grid that misses its tolerance by this factor is not worth refining
 _HOPELESS_AT_CORNER = 4.0  # where halving the cells only quarters the error
+# Many corners are each slight, and a panel between every two would cost more than these grids do.
+_MANY_CORNERS, _ACROSS_CORNERS = 12, {Cells(96, 256): 1e5, Cells(96, 1024): 40.0}
+_MOST_GAIN = 3000.0  # in accuracy, from half of the fine grid to the whole
 _INTEGRAL_ERROR = 1e-7  # relative, with half of the nodes left out
 _FLOORS = (1e-12, 1e-19)  # errors in a table of the density; the second is made only for a far tail
 
@@ -29,11 +32,11 @@ class Quadrature(Posterior):
 
     def __init__(self, ridge_map: RidgeMap) -> None:
         self.ridge_map = ridge_map
-        self._grids: dict[int, Grid] = {}
+        self._grids: dict[Cells, Grid] = {}
         self._rules: dict[float, PanelRule] = {}
-        self._first = _COARSE * 3 // 4 if ridge_map.log_posterior.data.failures >= _MANY_FAILURES else _COARSE
+        self._first = _NEAR_NORMAL if ridge_map.log_posterior.data.failures >= _MANY_FAILURES else _COARSE
 
-    def grid(self, cells: int | None = None) -> Grid:
+    def grid(self, cells: Cells | None = None) -> Grid:
         cells = cells or self._first
         if cells not in self._grids:
             self._grids[cells] = Grid.of(self.ridge_map, cells)
@@ -47,23 +50,33 @@ class Quadrature(Posterior):
 
     def average(self, integrand: Integrand, queries: Array) -> tuple[Array, Array]:
         """Each query goes on to a finer grid, and then to panels, until it meets its tolerance."""
-        averages, errors = self._grid_average(integrand, queries, self._first)
-        miss = (errors / integrand.tolerance(averages, queries)).max(axis=0)
-        close = (miss > 1) & (miss < _HOPELESS)
-        for i in np.flatnonzero(close & (miss > _HOPELESS_AT_CORNER)):
-            close[i] = not self._has_corner(integrand.breakpoints(queries[i]))
-        if close.any():
-            averages[:, close], errors[:, close] = self._grid_average(integrand, queries[close], _FINE)
-            miss = (errors / integrand.tolerance(averages, queries)).max(axis=0)
+        averages, errors, tolerance = self._grid_average(integrand, queries, self._first)
+        if (errors <= tolerance).all():
+            return averages, errors
+        miss = (errors / tolerance).max(axis=0)
+        corners = np.array([self._corners(integrand.breakpoints(query)) for query in queries])
+        rungs = {_FINE: np.where(corners, _HOPELESS_AT_CORNER, _HOPELESS) * (corners < _MANY_CORNERS)}
+        rungs |= {cells: hopeless * (corners >= _MANY_CORNERS) for cells, hopeless in _ACROSS_CORNERS.items()}
+        for cells, hopeless in rungs.items():
+            if (close := (miss > 1) & (miss < hopeless)).any():
+                finer, halved, tolerance[:, close] = self._grid_average(integrand, queries[close], cells)
+                # On a smooth integrand, the first grid is a far closer rival than half of this one.
+                least = halved / np.where(corners[close], 1, _MOST_GAIN)
+                errors[:, close] = np.abs(finer - averages[:, close]).clip(least, halved)
+                averages[:, close], miss = finer, (errors / tolerance).max(axis=0)
         for i in np.flatnonzero(~(miss <= 1)):
             # A spike can fall between all the nodes, and a guess of 0 would demand every digit.
             guess = np.maximum(averages[:, i], errors[:, i].max())
             averages[:, i], errors[:, i] = self._adaptive_average(integrand, queries[i], guess)
         return averages, errors
 
-    def _has_corner(self, breakpoints: Array) -> bool:
-        corners, scales = np.r_[breakpoints, self.ridge_map.log_posterior.breakpoints], self.grid().theta[-1]
-        return bool(((corners > scales.min()) & (corners < scales.max())).any())
+    def _corners(self, breakpoints: Array) -> int:
+        """How many of these, and of the density's own, lie where the mass is."""
+        if self.ridge_map.log_posterior.free[-1] != "scale":
+            return 0
+        corners = np.concatenate([breakpoints, self.ridge_map.log_posterior.breakpoints])
+        scales = self.grid().shells[0].theta[-1]
+        return int(((corners > scales.min()) & (corners < scales.max())).sum()) if len(corners) else 0
 
     def variance(self, integrand: Integrand, queries: Array) -> Array:
         """Roughly, the posterior variance of the first function at each of a few queries."""
@@ -73,11 +86,27 @@ class Quadrature(Posterior):
             values = integrand.evaluate(grid.theta, queries)[0]
         return (values - (values @ weights)[:, None]) ** 2 @ weights
 
-    def _grid_average(self, integrand: Integrand, queries: Array, cells: int) -> tuple[Array, Array]:
-        """By function and query. The error is the most that leaving out half of the nodes moves it."""
-        grid = self.grid(cells)
-        estimates = weighted_sums(integrand, queries, grid.theta, grid.weights) / grid.weights.sum(axis=0)
-        return estimates[..., 0], np.abs(estimates[..., 1:] - estimates[..., :1]).max(axis=-1)
+    def _grid_average(self, integrand: Integrand, queries: Array, cells: Cells) -> tuple[Array, Array, Array]:
+        """By function and query: averages, errors and tolerances.
+
+        The error is the most that leaving out half of the nodes moves the average, and the mass not reached.
+        """
+        sums: Array | float = 0.0
+        totals = np.zeros(4)
+        for theta, weights, beyond in self.grid(cells).shells:
+            sums, totals = (
+                sums + weighted_sums(integrand, queries, theta, weights),
+                totals + weights.sum(axis=0),
+            )
+            estimates = sums / totals
+            averages = estimates[..., 0]
+            tolerance, unseen = (
+                integrand.tolerance(averages, queries),
+                beyond * np.maximum(np.abs(averages), 1),
+            )
+            if (2 * unseen <= tolerance).all():
+                break
+        return averages, np.abs(estimates[..., 1:] - estimates[..., :1]).max(axis=-1) + unseen, tolerance
 
     def _adaptive_average(self, integrand: Integrand, query: float, guess: Array) -> tuple[Array, Array]:
         """By function, for one query. The `guess` at the averages sets the absolute tolerance."""
@@ -101,13 +130,16 @@ class Quadrature(Posterior):
     @cached_property
     def log_integral(self) -> float:
         """The logarithm of the integral of the unnormalised density."""
-        for cells in (self._first, _FINE):
-            totals = self.grid(cells).weights.sum(axis=0)
-            halves = 2 * totals[1 if len(self.ridge_map.log_posterior.free) == 2 else 2 :]
-            if (miss := np.abs(halves / totals[0] - 1).max() / _INTEGRAL_ERROR) <= 1:
-                return self.grid(cells).log_integral
-            if miss > _HOPELESS:
-                break
+        first = self.grid()
+        if first.error <= _INTEGRAL_ERROR:
+            return first.log_integral
+        if first.error < _HOPELESS * _INTEGRAL_ERROR and not self._corners(np.empty(0)):
+            finer = self.grid(_FINE)
+            if (
+                max(abs(finer.log_integral - first.log_integral), finer.error / _MOST_GAIN)
+                <= _INTEGRAL_ERROR / 10
+            ):
+                return finer.log_integral
         return self._panels(_INTEGRAL_ERROR).log_integral
 
     def weighted_points(self) -> tuple[Theta, Array]:

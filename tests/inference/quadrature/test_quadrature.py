@@ -8,6 +8,7 @@ from scipy import integrate, stats
 
 import lifecast as lc
 from lifecast.inference.quadrature import nested, panels
+from lifecast.inference.quadrature.grid import Cells
 from lifecast.numerics import clenshaw_curtis
 from tests.examples import DOUBLY, REPAIRS, exact
 
@@ -59,8 +60,8 @@ def test_draws_cannot_hide_an_infinite_posterior_mean():
 
 
 def test_a_missed_tolerance_fails_the_check_and_warns(monkeypatch):
-    monkeypatch.setattr(nested, "_COARSE", 8)
-    monkeypatch.setattr(nested, "_FINE", 8)
+    monkeypatch.setattr(nested, "_NEAR_NORMAL", Cells(8, 8))
+    monkeypatch.setattr(nested, "_FINE", Cells(8, 8))
     monkeypatch.setattr(panels, "_FIRST_EDGES", np.array([0.0, 1.0]))
     monkeypatch.setattr(clenshaw_curtis, "_MOST_HALVINGS", 0)
     with pytest.warns(lc.LifecastWarning, match="missed its tolerance"):
