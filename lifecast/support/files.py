@@ -59,5 +59,8 @@ def replacing(path: object) -> Iterator[Path]:
 def _unwritable(path: Any, error: Exception) -> InputError:
     return InputError(
         f"{validation.show(os.fspath(path))} cannot be written: {getattr(error, 'strerror', None) or error}.",
-        "Close any program that has it open, or pass another path.",
+        # On Windows, a file that a spreadsheet has open cannot be replaced.
+        "Close any program that has it open, or pass another path."
+        if isinstance(error, PermissionError)
+        else "Pass another path.",
     )
