@@ -5,9 +5,9 @@ import os
 import platform
 from importlib import metadata
 
-from benchmarks import counts, growth, peers, spread
+from benchmarks import counts, growth, peers, report, spread
 
-COMPARISONS = {**peers.COMPARISONS, "count": counts.count}
+COMPARISONS = {**peers.COMPARISONS, "count": counts.count, "report": report.report}
 TABLES = {"growth": growth.lines, "fleet": counts.lines, "spread": spread.lines}
 
 if __name__ == "__main__":

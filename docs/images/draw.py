@@ -61,17 +61,11 @@ def draw_scheme(scheme) -> None:
 
 def draw_report() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        page, data = Path(folder, "forecast.html"), HERE.parents[1] / "examples" / "fleet.csv"
-        main(
-            [
-                "predict",
-                str(data),
-                *["--family", "weibull", "--within", "1000", "--seed", "1", "--report"],
-                str(page),
-            ]
-        )
+        page, data = Path(folder, "returns.html"), HERE.parents[1] / "examples" / "returns.csv"
+        question = "--family weibull --periods 12 --warranty 24 --cost 85 --seed 1"
+        main(["forecast", str(data), *question.split(), "--report", str(page)])
         flags = (
-            "--headless --disable-gpu --hide-scrollbars --disable-background-networking --window-size=860,720"
+            "--headless --disable-gpu --hide-scrollbars --disable-background-networking --window-size=800,860"
         )
         sandbox = ["--no-sandbox"] * (os.geteuid() == 0)
         files = [f"--user-data-dir={folder}/profile", f"--screenshot={HERE / 'report.png'}", page.as_uri()]

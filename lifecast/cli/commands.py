@@ -26,7 +26,7 @@ from lifecast.prediction.targets.base import Target
 from lifecast.reporting.words import answer_in_words
 from lifecast.support import validation
 from lifecast.support.files import writable
-from lifecast.support.progress import is_interactive, stage
+from lifecast.support.progress import is_interactive
 from lifecast.support.summary import figure, labelled
 
 
@@ -238,12 +238,10 @@ def _require_distinct(source: str, *written: str | None) -> None:
 
 def _write_report(result: lc.Result, path: str, source: str, forecast: pd.DataFrame | None = None) -> None:
     os.environ["MPLBACKEND"] = "agg"  # never open a window
-    with stage("Drawing the report", is_interactive()):
-        from lifecast.reporting import write_report
+    from lifecast.reporting import write_report
 
-        write_report(
-            result, path, "Failure forecast" + ("" if source == "-" else f" for {Path(source).name}")
-        )
+    name = result.data.file or (None if source == "-" else Path(source).name)
+    write_report(result, path, source=name, forecast=forecast)
     print(f"Wrote {path}", file=sys.stderr)
 
 

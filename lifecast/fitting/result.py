@@ -138,11 +138,14 @@ class Result:
 
         return inference_data_of(self.fits, self.targets, self.seed)
 
-    def report(self, path: str | PathLike[str]) -> None:
-        """Write one self-contained HTML file: the answer, the data, the fit and the diagnostics."""
+    def report(self, path: str | PathLike[str], *, forecast: pd.DataFrame | None = None) -> None:
+        """Write one self-contained HTML file: the answer, the data, the fit and the diagnostics.
+
+        `forecast` adds a table that `forecast` made, with its plot.
+        """
         from lifecast.reporting import write_report
 
-        write_report(self, path)
+        write_report(self, path, forecast=forecast)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a netCDF file that `lifecast.load` and ArviZ can open."""

@@ -1,4 +1,7 @@
-"""What the plots share: colours, axes, labels and the draws behind a band."""
+"""What the plots share: colours, axes and labels."""
+
+import textwrap
+from collections.abc import Iterable
 
 import numpy as np
 from matplotlib import ticker
@@ -6,18 +9,26 @@ from matplotlib.axes import Axes
 
 from lifecast.errors import InputError
 from lifecast.fitting.result import Result
-from lifecast.numerics.backend import Array, Theta
+from lifecast.numerics.backend import Array
 from lifecast.support import validation
 
 MODEL, DATA, ACCENT, MUTED = "#1f6fb2", "#222222", "#d2691e", "#8a8a8a"
+COLOURS = (MODEL, ACCENT, "#2a9d62", "#b03a8c", "#7a5cc9", "#8c6239", "#17a2b8", "#c62828", "#8f9a1b", MUTED)
+MARKERS = "os^Dv<>Ph*"
 _WIDEST = 1e40  # the ratio of an axis's two ends; a heavier tail runs off the edge
+_LONGEST_LINE = 64
 
 
-def axes_for(result: Result, ax: Axes | None, height: float = 3.8) -> Axes:
+def checked_result(result: object) -> Result:
     if not isinstance(result, Result):
         raise InputError(
             f"result is {validation.show(result)}.", "Pass what fit_and_predict or load returns."
         )
+    return result
+
+
+def axes_for(result: Result, ax: Axes | None, height: float = 3.8) -> Axes:
+    checked_result(result)
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -26,42 +37,55 @@ def axes_for(result: Result, ax: Axes | None, height: float = 3.8) -> Axes:
     return ax
 
 
-def plain(text: str) -> str:
-    """Matplotlib reads what lies between dollar signs as mathematics."""
-    return text.replace("$", r"\$")
+def plain(text: str, longest: int = 80) -> str:
+    """Users' text, cut to length. Matplotlib would read what lies between dollar signs as mathematics."""
+    return (text if len(text) <= longest else f"{text[: longest - 1]}…").replace("$", r"\$")
+
+
+def capitalised(phrase: str) -> str:
+    """A phrase such as "the life of one new unit" as a heading: "Life of one new unit"."""
+    phrase = phrase.removeprefix("the ")
+    return phrase[:1].upper() + phrase[1:]
+
+
+def set_title(ax: Axes, *lines: str, size: str = "medium") -> None:
+    wrapped = [part for line in lines for part in textwrap.wrap(line, _LONGEST_LINE, max_lines=3)]
+    ax.set_title("\n".join(map(plain, wrapped)).replace("\N{NO-BREAK SPACE}", " "), loc="left", fontsize=size)
 
 
 def time_label(result: Result, quantity: str = "Age") -> str:
-    return plain(f"{quantity} ({result.data.label})" if result.data.label else quantity)
+    return f"{quantity} ({plain(result.data.label, 40)})" if result.data.label else quantity
 
 
 def percent(chance: float) -> str:
     return f"{100 * chance:.10g}%"
 
 
-def posterior_points(result: Result, size: int) -> Theta:
-    return result.leading.posterior.sample(size, np.random.default_rng([result.seed, 2]))
-
-
-def tails(result: Result) -> list[float]:
-    return [(1 - result.level) / 2, 0.5, (1 + result.level) / 2]
-
-
-def quantiles(values: Array, chances: list[float], axis: int = -1) -> Array:
-    return np.quantile(values, chances, axis=axis, method="inverted_cdf")
-
-
 def drawable(values: Array, centre: float) -> Array:
     return np.clip(values, max(centre / _WIDEST, 1e-150), min(centre * _WIDEST, 1e150))
 
 
-def set_x_range(ax: Axes, left: float, right: float, logarithmic: bool) -> None:
+def spaced(positions: Iterable[float], gap: float) -> list[float]:
+    """Those that lie further than `gap` from every earlier one that is kept."""
+    kept: list[float] = []
+    for position in positions:
+        if all(abs(position - other) > gap for other in kept):
+            kept.append(position)
+    return kept
+
+
+def set_x_range(ax: Axes, left: float, right: float, logarithmic: bool, ticks: int = 7) -> None:
+    """`ticks` is about how many there is room to label."""
     ax.set_xscale("log" if logarithmic else "linear")
     ax.set_xlim(left, right)
-    if logarithmic and (right / left > 1e3 or right > 1e6):
+    if logarithmic and (right / left > 300 or right > 1e6):
         return  # Matplotlib's powers of ten
-    if logarithmic:
-        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    if right < 1e6:
+    if not logarithmic:
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(min(ticks, 6), steps=[1, 2, 2.5, 5, 10]))
+    else:
+        room = ticks / np.log10(right / left)  # in each tenfold
+        subs = (1, 2, 3, 5, 7) if room > 10 else (1, 2, 5) if room > 3 else (1, 3) if room > 2 else (1,)
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=subs))
+    if right < 1e7:
         ax.xaxis.set_major_formatter("{x:,.10g}")
     ax.xaxis.set_minor_formatter(ticker.NullFormatter())

@@ -4,9 +4,12 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from lifecast.data.life_data import oldest_age
 from lifecast.errors import InputError
+from lifecast.fitting.problem import Fit
 from lifecast.fitting.result import Result
-from lifecast.plots import canvas
+from lifecast.numerics.backend import Array, Theta
+from lifecast.plots.bands import Points, band_of
 from lifecast.plots.canvas import MODEL, axes_for, percent, set_x_range, time_label
 from lifecast.prediction.targets.running_units import FailureCount, NextFailure
 from lifecast.support import validation
@@ -26,18 +29,20 @@ def fan(result: Result, within: float | None = None, *, ax: Axes | None = None) 
             "No unit is running, so there are no failures ahead to draw.", "Use plots.predictive."
         )
     within = _horizon(result) if within is None else validation.positive(within, "within")
-    points, waits = canvas.posterior_points(result, _DRAWS), np.linspace(0, within, _TIMES + 1)
-    # The same random numbers at every time, so that each future only rises.
-    counts = [
-        problem.conditional(FailureCount(wait)).draw(points, np.random.default_rng(0)) for wait in waits[1:]
-    ]
-    futures = np.array([np.zeros(_DRAWS), *counts])
+    waits = np.linspace(0, within, _TIMES + 1)
+
+    def counts(fit: Fit, theta: Theta) -> Array:
+        # The same random numbers at every time, so that each future only rises.
+        conditionals = [fit.problem.conditional(FailureCount(wait)) for wait in waits[1:]]
+        drawn = [conditional.draw(theta, np.random.default_rng(0)) for conditional in conditionals]
+        return np.array([0 * drawn[0], *drawn])
+
+    futures = Points(result, _DRAWS).values(counts)
     for level, alpha in ((result.level, 0.18), (0.5, 0.35)):
-        lower, upper = canvas.quantiles(futures, [(1 - level) / 2, (1 + level) / 2])
-        ax.fill_between(
-            waits, lower, upper, color=MODEL, alpha=alpha, linewidth=0, label=f"{percent(level)} ET"
-        )
-    _, median, upper = canvas.quantiles(futures, canvas.tails(result))
+        lower, _, upper = band_of(futures, level)
+        label = f"{percent(level)} limits"
+        ax.fill_between(waits, lower, upper, color=MODEL, alpha=alpha, linewidth=0, label=label)
+    _, median, upper = band_of(futures, result.level)
     ax.plot(waits, median, color=MODEL, label="median")
     ax.yaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True))
     if upper[-1] > 15 * (median[-1] + 1):
@@ -45,8 +50,8 @@ def fan(result: Result, within: float | None = None, *, ax: Axes | None = None) 
     ax.yaxis.set_major_formatter("{x:,.0f}")
     set_x_range(ax, 0, within, False)
     ax.set(
-        xlabel=time_label(result, "Further time"),
-        ylabel="Further failures",
+        xlabel=time_label(result, "Time from now"),
+        ylabel="Failures from now",
         ylim=(0, 1.1 * max(upper[-1], 1)),
     )
     ax.legend(frameon=False, loc="upper left")
@@ -61,4 +66,5 @@ def _horizon(result: Result) -> float:
     waits = result.leading.problem.conditional(NextFailure(rank)).draw(
         result.leading.posterior.typical(), np.random.default_rng(0)
     )
-    return float(np.median(waits).clip(1e-300, 1e150))
+    wait = np.median(waits)  # which is infinite if so many may never fail
+    return float(wait.clip(1e-300, 1e150)) if wait < np.inf else oldest_age(result.data) or 1.0

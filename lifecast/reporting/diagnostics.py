@@ -3,87 +3,95 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy import stats
 
 from lifecast.fitting.idata import independent_draws
+from lifecast.fitting.problem import Fit
 from lifecast.fitting.result import Result
 from lifecast.inference.compat import arviz, diagnostic_figure, inference_data, silence_dependencies
 from lifecast.inference.diagnostics import FEWEST_EFFECTIVE_DRAWS, MOST_DIVERGENT, WORST_R_HAT
 from lifecast.inference.draws import Draws
+from lifecast.numerics.backend import Array
 from lifecast.plots.canvas import plain
-from lifecast.reporting.pictures import encoded
+from lifecast.reporting.pictures import WIDTH, encoded
+from lifecast.support.summary import figure
 
-_SIZES = {"pair": (5.0, 4.0), "trace": (7.5, 3.4)}
 _LEAST_BFMI = 0.3
 _SHORTEST_CHAIN = 20
+_MOST_DRAWN = 3  # parameters
 _WIDEST_RANK_GAP = 0.1  # between a chain's mean rank and the middle, as a share of all ranks
 
 
 class Diagnostic(NamedTuple):
     name: str
     verdict: str
-    is_sound: bool | None = None
-    """None where it does not apply."""
+    is_trouble: bool = False
     picture: str | None = None
     table: pd.DataFrame | None = None
 
 
-def diagnostics(result: Result) -> Iterator[Diagnostic]:
-    log_posterior = result.leading.problem.log_posterior
-    if not log_posterior.free:
+def diagnostics(result: Result, fit: Fit) -> Iterator[Diagnostic]:
+    """In an average, only the most probable family has pictures, since they are slow to draw."""
+    family, free = fit.family, fit.problem.log_posterior.free
+    if not free:
         yield Diagnostic("Summary", "Every parameter is known, so there is no posterior to examine.")
         return
-    draws = result.leading.draws or independent_draws(
-        result.leading.problem, np.random.default_rng([result.seed, 1])
-    )
-    theta = {name: draws.theta[log_posterior.family.parameters.index(name)] for name in log_posterior.free}
-    drawable = draws.theta.shape[2] >= _SHORTEST_CHAIN and all(
-        np.ptp(x, axis=1).all() for x in theta.values()
-    )
-    plotted = _as_arviz({plain(f"log {name}"): values for name, values in theta.items()}, draws)
+    draws = fit.draws or independent_draws(fit.problem, np.random.default_rng([result.seed, 1]))
+    # Logarithms, since a parameter's own mean may be infinite, which no draws can show.
+    names = {name: name if name in family.slopes else f"log {name}" for name in free}
+    theta = {label: draws.theta[family.parameters.index(name)] for name, label in names.items()}
+    long_enough = draws.theta.shape[2] >= _SHORTEST_CHAIN
+    drawable = fit is result.leading and long_enough and all(np.ptp(x, axis=1).all() for x in theta.values())
 
-    def picture(kind: str) -> str | None:
-        with silence_dependencies():
-            return encoded(diagnostic_figure(kind, plotted), _SIZES.get(kind, (7.5, 3))) if drawable else None
+    def picture(kind: str, labels: list[str]) -> str | None:
+        return (
+            _picture(kind, {label: theta[label] for label in labels}, draws) if drawable and labels else None
+        )
 
-    with (
-        silence_dependencies()
-    ):  # logarithms, since a parameter's own mean may be infinite, which no draws can show
-        table = arviz().summary(plotted, round_to=12).astype(float)
-    pair = _pair(theta)._replace(picture=picture("pair") if len(theta) == 2 else None)
-    if result.leading.draws is None:
-        yield Diagnostic(
-            "Summary", "These are 4,000 independent draws from the exact posterior.", True, table=table
-        )
-        yield pair
-        yield Diagnostic(
-            "Trace, rank, energy, autocorrelation and divergences",
-            "No chain was run, so none of these applies.",
-        )
+    with silence_dependencies():
+        table = arviz().summary(_as_arviz(theta, draws), round_to=12).astype(float).map(figure)
+    paired, verdict = _closest_pair(theta)
+    pair = Diagnostic("Pair", verdict, picture=picture("pair", paired))
+    if fit.draws is None:
+        verdict = f"These are {draws.theta[0].size:,} independent draws from the posterior."
+        yield from (Diagnostic("Summary", verdict, table=table), pair)
+        others = "Trace, rank, energy, autocorrelation and divergences"
+        yield Diagnostic(others, "No chain was run, so none of these applies.")
         return
-    r_hat = max(chain.r_hat for chain in result.leading.mixing.values())
-    ess = min(chain.least_ess for chain in result.leading.mixing.values())
+    r_hat = max(chain.r_hat for chain in fit.mixing.values())
+    ess = min(chain.least_ess for chain in fit.mixing.values())
+    slowest = [
+        names[name] for name in sorted(free, key=lambda name: fit.mixing[name].least_ess)[:_MOST_DRAWN]
+    ]
     settled, enough = r_hat <= WORST_R_HAT, ess >= FEWEST_EFFECTIVE_DRAWS
     verdict = f"R-hat is at most {r_hat:.3f}, and the effective sample size at least {ess:,.0f}."
-    yield Diagnostic("Summary", verdict, settled and enough, table=table)
+    yield Diagnostic("Summary", verdict, not (settled and enough), table=table)
     verdict = "The chains have settled on the same values." if settled else "The chains disagree, or drift."
-    yield Diagnostic("Trace", verdict, settled, picture("trace"))
+    yield Diagnostic("Trace", verdict, not settled, picture("trace", slowest))
     gap = max(
         np.abs(stats.rankdata(x).reshape(x.shape).mean(axis=1) / x.size - 0.5).max() for x in theta.values()
     )
     verdict = f"Each chain's mean rank lies within {gap:.1%} of the middle."
-    yield Diagnostic(
-        "Rank", verdict, gap < _WIDEST_RANK_GAP, picture("rank") if len(draws.theta[0]) > 1 else None
-    )
+    ranks = picture("rank", slowest) if len(draws.theta[0]) > 1 else None
+    yield Diagnostic("Rank", verdict, gap >= _WIDEST_RANK_GAP, ranks)
     yield pair
-    yield _energy(draws)._replace(picture=picture("energy") if "energy" in draws.stats else None)
-    spacing = draws.theta[0].size / max(ess, 1)
-    verdict = f"About {spacing:.2g} draws are worth one independent draw."
-    yield Diagnostic("Autocorrelation", verdict, enough, picture("autocorr"))
+    yield _energy(draws)._replace(picture=picture("energy", slowest) if "energy" in draws.stats else None)
+    verdict = f"About {draws.theta[0].size / max(ess, 1):.2g} draws are worth one independent draw."
+    yield Diagnostic("Autocorrelation", verdict, not enough, picture("autocorr", slowest))
     yield _divergences(draws)
+
+
+def _picture(kind: str, theta: dict[str, Array], draws: Draws) -> str:
+    with silence_dependencies():
+        drawn = diagnostic_figure(kind, _as_arviz({plain(name): x for name, x in theta.items()}, draws))
+        plt.close(drawn)  # or a notebook would show it
+        drawn.set_size_inches(WIDTH * 1.2, {"pair": 4.2, "trace": 1.7 * len(theta)}.get(kind, 3))
+        drawn.set_layout_engine("constrained")
+        return encoded(drawn)
 
 
 def _as_arviz(values: dict[str, Any], draws: Draws) -> Any:
@@ -98,15 +106,18 @@ def _as_arviz(values: dict[str, Any], draws: Draws) -> Any:
     )
 
 
-def _pair(theta: dict[str, Any]) -> Diagnostic:
+def _closest_pair(theta: dict[str, Array]) -> tuple[list[str], str]:
+    """The two parameters that are hardest to tell apart, and the verdict on them."""
     if len(theta) < 2:
-        return Diagnostic("Pair", "Only one parameter is unknown.")
+        return [], "Only one parameter is unknown."
     with silence_dependencies():
-        correlation = stats.spearmanr(*(values.ravel() for values in theta.values())).statistic
+        correlations = np.nan_to_num(np.corrcoef([stats.rankdata(values) for values in theta.values()]))
+    i, j = max(zip(*np.triu_indices(len(theta), 1), strict=True), key=lambda pair: abs(correlations[pair]))
+    names, correlation = [list(theta)[i], list(theta)[j]], correlations[i, j]
     meaning = (
         "the data fix a combination better than either" if abs(correlation) > 0.7 else "each is told apart"
     )
-    return Diagnostic("Pair", f"The parameters' rank correlation is {correlation:.2f}: {meaning}.", True)
+    return names, f"The rank correlation of {names[0]} and {names[1]} is {correlation:.2f}: {meaning}."
 
 
 def _energy(draws: Draws) -> Diagnostic:
@@ -117,7 +128,7 @@ def _energy(draws: Draws) -> Diagnostic:
     with silence_dependencies():
         bfmi = float((np.square(np.diff(energy)).mean(axis=1) / energy.var(axis=1)).min())
     verdict = f"The lowest BFMI is {bfmi:.2f}; below {_LEAST_BFMI} the tails are explored poorly."
-    return Diagnostic("Energy", verdict, bfmi >= _LEAST_BFMI)
+    return Diagnostic("Energy", verdict, not bfmi >= _LEAST_BFMI)
 
 
 def _divergences(draws: Draws) -> Diagnostic:
@@ -125,4 +136,4 @@ def _divergences(draws: Draws) -> Diagnostic:
         return Diagnostic("Divergences", "A random walk cannot diverge.")
     diverging = draws.stats["diverging"]
     verdict = f"{diverging.sum() or 'None'} of the {diverging.size:,} draws diverged."
-    return Diagnostic("Divergences", verdict, diverging.mean() <= MOST_DIVERGENT)
+    return Diagnostic("Divergences", verdict, diverging.mean() > MOST_DIVERGENT)

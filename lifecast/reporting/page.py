@@ -1,7 +1,7 @@
 """A result as one HTML file that needs no network."""
 
+import datetime
 import platform
-from functools import partial
 from importlib import metadata
 from os import PathLike
 from typing import Any
@@ -10,67 +10,108 @@ import jinja2
 import matplotlib.style
 import pandas as pd
 
-from lifecast import plots
 from lifecast.fitting.result import Result
+from lifecast.plots.canvas import checked_result, percent
+from lifecast.plots.periods import checked_forecast
+from lifecast.prediction.targets.running_units import FailureCount
+from lifecast.reporting import pictures, tables, words
 from lifecast.reporting.diagnostics import diagnostics
-from lifecast.reporting.pictures import picture
-from lifecast.reporting.repeat import repeating_call
-from lifecast.reporting.words import answer_in_words
+from lifecast.reporting.repeat import repeating_code
 from lifecast.support.files import replacing, writable
-from lifecast.support.summary import figure, readable
+from lifecast.support.progress import is_interactive, stage
 from lifecast.version import __version__
 
-_MOST_ROWS = 30
 _PACKAGES = ("numpy", "scipy", "pymc", "pytensor", "nutpie", "arviz")
+_MOST_SENTENCES = 3
 
 
-def write_report(result: Result, path: str | PathLike[str], title: str = "Failure forecast") -> None:
+def write_report(
+    result: Result,
+    path: str | PathLike[str],
+    title: str = "Failure forecast",
+    *,
+    source: str | None = None,
+    forecast: pd.DataFrame | None = None,
+) -> None:
+    """`source` stands for the name of the data's file. `forecast` is from `result.forecast`."""
+    checked_result(result)
     writable(path)
+    if forecast is not None:
+        checked_forecast(forecast)
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, ""), autoescape=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.PackageLoader(__package__, ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
     )
-    environment.filters["figure"] = figure
     # A user's own settings could send names through TeX, or make the pictures unreadable on white.
-    with matplotlib.style.context("default"), matplotlib.rc_context({"interactive": False}):
-        page = environment.get_template("page.html").render(title=title, **_contents(result))
+    style = matplotlib.style.context("default")
+    with stage("Drawing the report", is_interactive()), style, matplotlib.rc_context({"interactive": False}):
+        contents = _first_screen(result, forecast) | _evidence(result, forecast)
+    source = source or result.data.file
+    page = environment.get_template("page.html").render(title=title, source=source, result=result, **contents)
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _contents(result: Result) -> dict[str, Any]:
-    log_posterior, data = result.leading.problem.log_posterior, result.data
-    rows = pd.DataFrame({name: column[:_MOST_ROWS] for name, column in data.columns.items()})
+def _first_screen(result: Result, forecast: pd.DataFrame | None) -> dict[str, Any]:
+    own = {"warnings": (), "notes": ()} | ({} if forecast is None else forecast.attrs)
+    rows = range(len(result.targets) if len(result.targets) <= _MOST_SENTENCES else 1)
+    is_total = forecast is not None and _is_total(result, forecast)
+    sentences = [] if is_total else [" ".join(words.target_in_words(result, row)) for row in rows]
+    if sentences:
+        sentences[0] = words.answer_in_words(result)
+    if forecast is not None:
+        sentences.insert(0, words.forecast_in_words(result, forecast))
+    return {
+        "date": datetime.date.today().isoformat(),
+        "warnings": words.reworded([*result.warnings, *result.fit_check.warnings, *own["warnings"]], result),
+        "notes": words.reworded([*result.notes, *result.fit_check.notes, *own["notes"]], result),
+        "sentences": sentences,
+        "families": words.families_in_words(result),
+        "tally": str(result.data).removesuffix(f"; {result.data.source}"),
+        "level": percent(result.level),
+        "answers": None if is_total else tables.answers(result),
+        "forecast": None if forecast is None else _forecast(result, forecast),
+    }
+
+
+def _is_total(result: Result, forecast: pd.DataFrame) -> bool:
+    """Whether the result's one answer is the forecast's own total, which need not be said twice."""
+    given = dict(forecast.attrs["arguments"])
+    _, level, length, _ = (given.pop(name) for name in ("periods", "level", "length", "cost"))
+    total = FailureCount(forecast.index[-1] * length, **given)
+    return (result.targets, result.level, result.request.bound) == ((total,), level, None)
+
+
+def _forecast(result: Result, table: pd.DataFrame) -> dict[str, Any]:
+    arguments = table.attrs["arguments"]
+    return {
+        "terms": words.terms_in_words(result, arguments),
+        "pictures": pictures.of_forecast(result, table),
+        "failures": tables.periods(table),
+        "costs": None if arguments["cost"] is None else tables.periods(table, "cost_"),
+    }
+
+
+def _evidence(result: Result, forecast: pd.DataFrame | None) -> dict[str, Any]:
     versions = {"lifecast": __version__, "Python": platform.python_version()}
     return {
-        "result": result,
-        "answer": answer_in_words(result),
-        "level": f"{100 * result.level:g}%",
-        "prior": log_posterior.prior.description,
-        "customary": log_posterior.family.customary(*result.parameters["median"]),
-        "predictions": readable(result.predictions),
-        "rows": rows.map(lambda value: value if isinstance(value, str) else f"{value:,.10g}")
-        .rename(lambda row: row + 1)
-        .rename_axis("row"),
-        "parameters": result.parameters.map(figure),
-        "pictures": _pictures(result),
-        "diagnostics": list(diagnostics(result)),
+        "pictures": {
+            "fit": pictures.of_fit(result),
+            "targets": pictures.of_targets(result),
+            "outlook": pictures.of_outlook(result) if forecast is None else [],
+            "ageing": pictures.of_ageing(result),
+            "parameters": pictures.of_parameters(result),
+            "data": pictures.of_data(result),
+        },
+        "percentiles": tables.percentiles(result),
+        "shortest": tables.shortest(result),
+        "parameters": tables.parameters(result),
+        "rows": tables.first_rows(result),
+        "cross_check": tables.cross_check(result),
+        "check_message": words.reworded([result.check.message], result)[0],
+        "diagnostics": {fit.family.name: list(diagnostics(result, fit)) for fit in result.fits},
         "versions": versions | {name: metadata.version(name) for name in _PACKAGES},
-        "call": repeating_call(result),
+        "code": repeating_code(result, forecast),
     }
-
-
-def _pictures(result: Result) -> dict[str, str]:
-    pictures = {
-        name: picture(partial(getattr(plots, name), result))
-        for name in ("predictive", "survival", "probability")
-    }
-    pictures["timeline"] = picture(
-        partial(plots.timeline, result), height=2.1 + 0.3 * min(len(result.targets), 24)
-    )
-    if len(result.observation.running_ages):
-        pictures["fan"] = picture(partial(plots.fan, result))
-    if free := result.leading.problem.log_posterior.free:
-        pictures["prior"] = picture(
-            *(partial(plots.prior_posterior, result, name) for name in free), height=2.9
-        )
-    return pictures

@@ -39,7 +39,8 @@ def test_every_plot_draws_an_awkward_result_on_the_axes_given(data, scheme, opti
         warnings.simplefilter("ignore", lc.LifecastWarning)
         result = exact(data, scheme, **options)
     figure = Figure()
-    for name, ax in zip(lc.plots.__all__, figure.subplots(2, 3).flat, strict=True):
+    for name in sorted(set(lc.plots.__all__) - {"forecast", "life_stress"}):
+        ax = figure.add_subplot()
         assert getattr(lc.plots, name)(result, ax=ax) is ax
         assert np.isfinite(ax.axis()).all()
     figure.savefig(io.BytesIO(), dpi=30)
@@ -49,7 +50,9 @@ def test_the_density_and_its_limits_are_the_results(ax):
     result = exact(DOUBLY, DOUBLY_SCHEME, predict=lc.SameSample(15))
     times, heights = lc.plots.predictive(result, ax=ax).lines[0].get_data()
     assert heights[9:-1] == pytest.approx(result.predictive(lc.SameSample(15)).pdf(times[9:-1]), rel=0.01)
-    assert [*line(ax, "95% ET")[0], *line(ax, "95% HPD")[0]] == result.predictions.iloc[0, 1:].tolist()
+    assert [*line(ax, "95% limits")[0], *line(ax, "95% shortest")[0]] == result.predictions.iloc[
+        0, 1:
+    ].tolist()
 
 
 def test_a_heavy_tail_does_not_flatten_the_density(ax):
@@ -64,7 +67,7 @@ def test_a_heavy_tail_does_not_flatten_the_density(ax):
 def test_the_survival_curve_lies_over_scipys_kaplan_meier(ax):
     times, failed = REPAIRS, np.arange(46) % 3 > 0
     lc.plots.survival(exact(lc.LifeData.from_times(times, failed), family="weibull"), ax=ax)
-    ages, shares = line(ax, "nonparametric")[:, ::3]
+    ages, shares = line(ax, "data")[:, ::3]
     assert shares == pytest.approx(
         stats.ecdf(stats.CensoredData.right_censored(times, ~failed)).sf.evaluate(ages)
     )
@@ -104,13 +107,54 @@ def test_a_joint_priors_marginal_is_that_of_draws_from_it(family, prior, law, ax
     )
     drawn = law(np.random.default_rng(1), 200_000)
     inside = ((drawn > values[0]) & (drawn < values[-1])).mean()
-    assert np.trapezoid(heights, np.log10(values)) == pytest.approx(inside, abs=0.005)
+    places = np.log10(values) if ax.get_xscale() == "log" else values
+    assert np.trapezoid(heights, places) == pytest.approx(inside, abs=0.005)
 
 
 def test_the_timeline_tells_withdrawn_units_from_running_ones(ax):
     lc.plots.timeline(exact(*lc.datasets.progressive_hybrid(6.5)[:2], predict=lc.Withdrawn(6, 1)), ax=ax)
     lanes = [label.get_text() for label in ax.get_yticklabels()]
-    assert lanes == ["8 failed", "4 withdrawn", "13 running", "Withdrawn(stage=6, rank=1)"]
+    assert lanes == ["8 failed", "4 withdrawn", "13 running", "predicted"]
+    assert ax.texts[-1].get_text().startswith("Time of the 1st failure")
+
+
+def test_the_timeline_sizes_a_group_and_gives_a_count_no_lane(ax):
+    data = lc.LifeData.from_times([1, 2, 3, 4, 9], [1, 1, 1, 0, 0], count=[1, 1, 1, 1, 288])
+    lc.plots.timeline(exact(data, family="weibull", predict=lc.FailureCount(5)), ax=ax)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["3 failed", "289 running"]
+    one, group = ax.collections[-1].get_sizes()
+    assert group > 10 * one
+    assert [text.get_text() for text in ax.texts] == ["288"]
+
+
+def test_the_hazard_of_known_parameters_is_scipys(ax):
+    result, law = exact(REPAIRS, family="lomax", prior={"shape": 3, "scale": 8}), stats.lomax(3, scale=8)
+    ages, rates = line(lc.plots.hazard(result, ax=ax), "fitted")
+    assert rates == pytest.approx(law.pdf(ages) / law.sf(ages))
+
+
+def test_weibull_paper_has_beta_and_eta(ax):
+    result = exact(REPAIRS, family="weibull", prior={"shape": 0.9, "scale": 3.5})
+    assert lc.plots.probability(result, ax=ax).get_title("left") == "weibull: beta = 0.9, eta = 3.5"
+
+
+def test_the_line_of_an_average_is_the_median_of_its_mixture(ax):
+    result = exact(REPAIRS[:12], lc.TypeII(20, 12), family="auto", predict=lc.SameSample(13))
+    ages, shares = line(lc.plots.survival(result, ax=ax), "fitted average")
+    assert shares[-1] == pytest.approx(result.predictive(lc.Reliability(ages[-1])).ppf(0.5), abs=0.01)
+
+
+def test_a_forecast_stands_beside_the_past_under_its_calendar_labels(ax):
+    past = ("2025-03-01", "month", (1, 0, 2))
+    data = lc.LifeData.from_times([1, 2, 3, 3], [1, 1, 1, 0], count=[1, 1, 1, 500], calendar=past)
+    result = exact(data, family="exponential", predict=lc.FailureCount(2))
+    table = result.forecast(2)
+    lc.plots.forecast(result, table, ax=ax)
+    assert [bar.get_height() for bar in ax.patches] == [1, 0, 2, *table["median"]]
+    labels = [label.get_text() for label in ax.get_xticklabels()]
+    assert labels == ["2024-12", "2025-01", "2025-02", "2025-03", "2025-04"]
+    limits = np.array(ax.collections[0].get_segments())[:, :, 1]
+    assert limits.tolist() == table[["et_lower", "et_upper"]].to_numpy().tolist()
 
 
 def test_a_column_name_is_not_read_as_mathematics(ax):
@@ -124,3 +168,7 @@ def test_what_cannot_be_drawn_is_refused(ax):
         lc.plots.fan(exact(DOUBLY), ax=ax)
     with pytest.raises(lc.InputError, match="Pass what fit_and_predict"):
         lc.plots.timeline(DOUBLY, ax=ax)
+    with pytest.raises(lc.InputError, match="Fit a Regression"):
+        lc.plots.life_stress(exact(DOUBLY), ax=ax)
+    with pytest.raises(lc.InputError, match="Pass the table"):
+        lc.plots.forecast(exact(DOUBLY), exact(DOUBLY).predictions, ax=ax)
