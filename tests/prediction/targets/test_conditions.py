@@ -46,6 +46,13 @@ def test_the_limits_are_those_of_students_t(result):
     assert any(f"{laws[2].sf(0):.1%} chance that units last longer" in note for note in result.notes)
 
 
+def test_a_printed_label_keeps_its_conditions_and_loses_only_a_long_list(result):
+    assert repr(lc.LifeRatio(USE, OLD)) in str(result)
+    assert "removals=[1, 1, 1, ...])" in str(
+        exact(np.exp(LOGS), family="lognormal", predict=lc.FutureSample(60, 2, [1] * 30))
+    )
+
+
 def test_likelihood_limits_on_a_ratio_are_where_the_squares_have_grown_by_chi_square():
     # Theory: twice the fall in log-likelihood is n log(1 + (gain - estimate)^2 / (leverage * squares)).
     gain, leverage = estimate_and_leverage(0, 0, 1)
