@@ -13,6 +13,9 @@ from lifecast.models.bounds import NO_BOUND, Bounds
 from lifecast.numerics.backend import NUMPY, Array, Ops, Tensor, stretch
 
 KNOTS = np.array([-1.5, 0.0, 1.5])
+_FARTHEST = 1e8
+SKEW_REACH = 3.0
+"""Beyond about this, a skewed coordinate runs straight again."""
 
 
 class RidgeTransform(NamedTuple):
@@ -55,7 +58,9 @@ class RidgeTransform(NamedTuple):
 
 
 class TriangularTransform(NamedTuple):
-    """For any number of parameters: an affine map that can also widen and bend. It takes z to
+    """For any number of parameters: an affine map that can also lean, widen and bend.
+
+    Each coordinate is first given a skew. The result z goes to
 
         centre + exp(widening z) * (offset + linear z + bends hinges(z)),
 
@@ -69,6 +74,8 @@ class TriangularTransform(NamedTuple):
     centre: Tensor
     offset: Tensor
     log_diagonal: Tensor
+    skews: Tensor
+    """A shift for each coordinate, then a stretch for each, then a lean."""
     linear: Tensor
     """Like the other matrices, by parameter and coordinate, and then made flat."""
     widening: Tensor
@@ -76,24 +83,44 @@ class TriangularTransform(NamedTuple):
 
     @classmethod
     def of(
-        cls, bounds: Bounds, centre: Array, linear: Array, offset: Array, bends: Array, widening: Array
+        cls,
+        bounds: Bounds,
+        centre: Array,
+        linear: Array,
+        offset: Array,
+        skews: Array,
+        widening: Array,
+        bends: Array,
     ) -> "TriangularTransform":
-        flat = (matrix.ravel() for matrix in (linear, widening, bends))
+        flat = (matrix.ravel() for matrix in (skews, linear, widening, bends))
         return cls(*bounds, centre, offset, np.log(linear.diagonal()), *flat)
 
     @classmethod
     def affine(cls, bounds: Bounds, centre: Array, basis: Array) -> "TriangularTransform":
         """The columns of `basis` are steps of a standard error."""
         size, linear = len(centre), np.linalg.qr(basis.T).R.T
-        flat = np.zeros(size), np.zeros(len(KNOTS) * size**2), np.zeros(size**2)
+        flat = np.zeros(size), np.repeat([0.0, 1, 0], size), np.zeros(size**2), np.zeros(len(KNOTS) * size**2)
         return cls.of(bounds, centre, linear * np.sign(linear.diagonal()), *flat)
 
-    def unbounded(self, xp: Ops, z: Tensor) -> tuple[Tensor, Tensor]:
+    def unbounded(self, xp: Ops, coordinates: Tensor) -> tuple[Tensor, Tensor]:
         """The points before their bounds, and the log-Jacobian so far. Coordinates are the last axis."""
+        shift, stretch, lean = (self.skews.reshape((3, -1))[i] for i in range(3))
+        corner = (SKEW_REACH**2 + coordinates**2) ** 0.5
+        points, log_slopes = self._bent(xp, shift + stretch * (coordinates + lean * corner))
+        return points, (log_slopes + xp.log(stretch * (1 + lean * coordinates / corner))).sum(axis=-1)
+
+    def _bent(self, xp: Ops, z: Tensor) -> tuple[Tensor, Tensor]:
         log_widths = _product(xp, self.widening, z)
-        curves = hinges(z).reshape((*z.shape[:-1], -1)) if xp is NUMPY else hinges(z).ravel()
-        inner = self.offset + _product(xp, self.linear, z) + _product(xp, self.bends, curves)
-        return self.centre + xp.exp(log_widths) * inner, (log_widths + self.log_diagonal).sum(axis=-1)
+        inner = self.offset + _product(xp, self.linear, z) + _product(xp, self.bends, hinges(z))
+        return self.centre + xp.exp(log_widths) * inner, log_widths + self.log_diagonal
+
+    def coordinates(self, points: Array) -> Array:
+        """The inverse of `unbounded`. Each of Newton's steps settles one more coordinate."""
+        z = np.zeros_like(points)
+        for _ in self.centre:
+            reached, log_slopes = self._bent(NUMPY, z)
+            z = np.nan_to_num(z + (points - reached) * np.exp(-log_slopes)).clip(-_FARTHEST, _FARTHEST)
+        return unskewed(z, *self.skews.reshape(3, -1))
 
     def locate(self, xp: Ops, coordinates: Tensor) -> tuple[list[Tensor], Tensor]:
         points, log_jacobian = self.unbounded(xp, coordinates.T)
@@ -102,9 +129,15 @@ class TriangularTransform(NamedTuple):
         return each, (log_jacobian + log_slopes.sum(axis=-1)).T
 
 
+def unskewed(z: Array, shift: Tensor, stretch: Tensor, lean: Tensor) -> Array:
+    leaning = (z - shift) / stretch
+    return (leaning - lean * np.sqrt(leaning**2 + SKEW_REACH**2 * (1 - lean**2))) / (1 - lean**2)
+
+
 def hinges(z: Tensor) -> Tensor:
-    """Smooth corners, by knot and coordinate. They run straight far out, where a polynomial would not."""
-    return (1 + (z[..., None, :] - KNOTS[:, None]) ** 2) ** 0.5
+    """Smooth corners, for each knot in turn. They run straight far out, where a polynomial would not."""
+    corners = (1 + (z.T[None] - KNOTS.reshape(-1, *[1] * z.ndim)) ** 2) ** 0.5
+    return corners.reshape((-1, *(corners.shape[i] for i in range(2, corners.ndim)))).T
 
 
 def _product(xp: Ops, flat_matrix: Tensor, vectors: Tensor) -> Tensor:

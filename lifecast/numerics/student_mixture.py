@@ -114,12 +114,22 @@ class StudentMixture(NamedTuple):
         top = parts.max(axis=0)
         return top if len(parts) == 1 else top + np.log(np.exp(parts - top).sum(axis=0))
 
-    def place(self, standard: Array) -> Array:
-        """Its own points, from `standard_points` with their last two axes as one."""
-        points = self.centres[0, :, None] + self.factors[0] @ standard[1:]
-        for centre, factor, start in zip(*(x[1:] for x in self[1:]), self.shares.cumsum(), strict=False):
-            points = np.where(standard[0] >= start, centre[:, None] + factor @ standard[1:], points)
+    def place(self, choices: Array, standard: Array) -> Array:
+        """Its own points, from uniform numbers and points of the standard component."""
+        points = self.centres[0, :, None] + self.factors[0] @ standard
+        chosen = np.searchsorted(self.shares.cumsum()[:-1], choices)
+        for k in range(1, len(self.shares)):
+            own = np.flatnonzero(chosen == k)
+            points[:, own] = self.centres[k, :, None] + self.factors[k] @ standard[:, own]
         return points
+
+    def joined(self, other: "StudentMixture", share: float) -> "StudentMixture":
+        """With the other's components added, which together have this share."""
+        own, added = (
+            self._replace(shares=(1 - share) * self.shares),
+            other._replace(shares=share * other.shares),
+        )
+        return StudentMixture(*map(np.concatenate, zip(own, added, strict=True)))
 
     def facing(self, direction: Array) -> "StudentMixture":
         """The same mixture, turned so that only its first standard coordinate moves along `direction`.

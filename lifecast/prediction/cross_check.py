@@ -25,7 +25,7 @@ from lifecast.prediction.predictive.answer import Answer
 _FALSE_ALARMS = 2e-5  # per run, in theory; the promise is 1e-3, since the errors are themselves estimates
 _EXACT = Option("method", "exact")
 _TOLERANCES = np.array([1e-6, 1e-6, 1e-6, 1e-5, 1e-5])
-_SURE = 2.5  # standard errors, within which importance sampling must keep its promise
+_SURE = 2.0  # standard errors, within which importance sampling must keep its promise
 _ROUGH_CURE = "A more informative prior or a model with fewer parameters gives an easier integral."
 _NOT_THE_MODEL = "That does not test the model."
 

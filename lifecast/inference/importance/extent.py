@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lifecast.inference.importance.profiles import Way, follow_ridge
 from lifecast.inference.peaks import Surface
 from lifecast.models.identifiability import modes_of, refusal, suspicion
 from lifecast.models.propriety import PLATEAU_DEPTH, UNEXPLAINED_PLATEAU
-from lifecast.numerics.backend import Array, Index
-from lifecast.numerics.newton import Peaks, maximise
+from lifecast.numerics.backend import Array
+from lifecast.numerics.newton import Peaks
 
-_STEPS = 22
-_LONGEST_STRIDE = 1.5  # in a coordinate such as log shape, with which a ridge widens exponentially
+_LONGEST_STRIDE = 1.5
 _VALLEY = 10.0  # the mass must fall this far before a plateau, so that it hardly matters where the fence is
 
 
@@ -37,8 +37,10 @@ def find_extent(surface: Surface, peaks: Peaks) -> Extent:
     if flaw is None or not (ways := _doubtful_ways(surface)):
         return Extent(*fence)
     is_endless = flaw is not UNEXPLAINED_PLATEAU
-    positions, depths, mass_depths = _walk(surface, peaks, *np.array(ways).T)
-    for (index, side), position, depth, mass_depth in zip(ways, positions, depths, mass_depths, strict=True):
+    steps = list(follow_ridge(surface, peaks, ways, _LONGEST_STRIDE, PLATEAU_DEPTH))
+    for way, (index, side) in enumerate(ways):
+        passed = [np.array([x.points[:, index], x.depths, x.mass_depths])[:, x.ways == way] for x in steps]
+        position, depth, mass_depth = np.hstack(passed)
         if not (depth.max() > PLATEAU_DEPTH and mass_depth.max() > _VALLEY):
             name, trend = log_posterior.free[index], "grows" if side > 0 else "shrinks"
             cause = f"The density does not fall away as {name} {trend}"
@@ -48,7 +50,7 @@ def find_extent(surface: Surface, peaks: Peaks) -> Extent:
     return Extent(fence[0], fence[1], (flaw.note,) * bool(is_endless))
 
 
-def _doubtful_ways(surface: Surface) -> list[tuple[int, int]]:
+def _doubtful_ways(surface: Surface) -> list[Way]:
     """Each coordinate, with the side, on which the prior does not hold the density."""
     log_posterior = surface.log_posterior
     tied = [
@@ -61,54 +63,6 @@ def _doubtful_ways(surface: Surface) -> list[tuple[int, int]]:
         if (side > 0 and name in tied)
         or (name in log_posterior.prior.improper and (side < 0 or log_posterior.upper_bounds[name] == np.inf))
     ]
-
-
-def _walk(surface: Surface, peaks: Peaks, moved: Index, sides: Index) -> Array:
-    """The moved coordinate, the depth and the depth of the mass, each by way and step."""
-    peak, basis, ways = peaks.points[0], peaks.bases[0], np.arange(len(moved))
-    covariance = basis @ basis.T
-    errors = np.sqrt(covariance.diagonal()[moved])
-    trends = covariance[moved] / errors[:, None] ** 2
-    # Steps of a standard error that leave the moved coordinate as it is.
-    bases = basis @ np.linalg.svd(basis[moved, None])[2][:, 1:].transpose(0, 2, 1)
-    bases[ways, moved] = 0
-    longest = np.where(np.array(surface.is_location)[moved], np.inf, _LONGEST_STRIDE)
-    points, distances, log_volumes = np.tile(peak, (len(ways), 1)), np.zeros(len(ways)), np.zeros(len(ways))
-    record, going = np.zeros((3, len(ways), _STEPS)), ways
-    for step in range(_STEPS):
-        strides = np.minimum(2 * (distances + errors), longest)[going]
-        found = _best_across(surface, points[going], trends[going] * (sides[going] * strides)[:, None],
-                             moved[going], bases[going])  # fmt: skip
-        trends[going] = (found.points - points[going]) / (sides[going] * strides)[:, None]
-        points[going], bases[going] = found.points, bases[going] @ found.bases
-        distances[going] += strides
-        log_volumes[going] += np.linalg.slogdet(found.bases)[1]
-        depths = peaks.heights[0] - found.heights
-        mass_depths = depths - log_volumes[going] - np.log(np.maximum(strides / (2 * errors[going]), 1))
-        record[:, going, step:] = np.array([points[going, moved[going]], depths, mass_depths])[..., None]
-        if not len(going := going[np.minimum(depths, mass_depths) <= PLATEAU_DEPTH]):
-            break
-    return record
-
-
-def _best_across(surface: Surface, points: Array, moves: Array, moved: Index, bases: Array) -> Peaks:
-    """The highest points, once the moved coordinate has made its move. The new bases are in the old ones."""
-    alone = moves * (np.arange(points.shape[1]) == moved[:, None])
-    # A ridge may run straight on, curve away exponentially, or stop moving the other coordinates.
-    trials = points + alone + np.array([1, 0, 0.5, 2, 4.5])[:, None, None] * (moves - alone)
-    starts = trials[surface.height(trials).argmax(axis=0), np.arange(len(points))]
-
-    def place(rows: Index, steps: Array) -> Array:
-        return starts[rows] + np.einsum("pij,...pj->...pi", bases[rows], steps)
-
-    size = bases.shape[2]
-    found = maximise(
-        lambda rows, steps: surface.height(place(rows, steps)),
-        np.zeros((len(points), size)),
-        np.eye(size),
-        0.5,
-    )
-    return found._replace(points=place(np.arange(len(points)), found.points))
 
 
 def _runaway(surface: Surface, peaks: Peaks) -> str:

@@ -1,16 +1,20 @@
 """Fit a `TriangularTransform` to weighted points, by one robust regression for each coordinate in turn."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import special
 
-from lifecast.inference.reparameterisation import KNOTS, TriangularTransform, hinges
-from lifecast.models.bounds import Bounds
+from lifecast.inference.reparameterisation import KNOTS, SKEW_REACH, TriangularTransform, hinges, unskewed
+from lifecast.models.bounds import NO_BOUND, Bounds
 from lifecast.numerics.backend import Array
 
 _ROUNDS = 4
 _FREEDOM = 8.0  # the residuals are taken for Student's t, so that a far tail does not decide the fit
 _BEND = 0.3  # the prior standard deviation of a hinge's coefficient, in those of the coordinate
+_MATCHED = 2.2  # standard deviations
+_MOST_LEAN = 0.8  # at 1 the map would stop rising on one side
 _WIDEST = 30.0  # the greatest log-width, so that a far point does not overflow
 
 
@@ -21,7 +25,7 @@ def straighten(
 
     Scales and slopes come last, since it is their centre and width that follow the other parameters.
     """
-    size, order = len(points), np.argsort(is_location, kind="stable").tolist()
+    size, order = len(points), np.lexsort([bounds.upper == NO_BOUND, is_location]).tolist()
     centre, offset, (linear, widening) = np.zeros(size), np.zeros(size), np.zeros((2, size, size))
     bends, straight = np.zeros((size, len(KNOTS), size)), np.empty_like(points)
     for place, i in enumerate(order):
@@ -29,14 +33,28 @@ def straighten(
         leaders = [j for j in earlier if not is_location[j]]
         mean = points[i] @ weights
         sd = np.sqrt((points[i] - mean) ** 2 @ weights)
-        curves = hinges(straight[leaders].T).reshape(len(weights), -1).T
+        curves = hinges(straight[leaders].T).T if leaders else straight[:0]
         found, widening[i, leaders], width, straight[i] = _regress(
             (points[i] - mean) / sd, straight[earlier], curves, straight[leaders], weights
         )
         centre[i], offset[i], linear[i, i] = mean + sd * found[0], sd * found[1], sd * width
         linear[i, earlier] = sd * found[2 : 2 + place]
         bends[i][:, leaders] = sd * found[2 + place :].reshape(len(KNOTS), -1)
-    return TriangularTransform.of(bounds, centre, linear, offset, bends, widening), straight
+    skews, upright = zip(*(_unskew(values, weights) for values in straight), strict=True)
+    transform = TriangularTransform.of(bounds, centre, linear, offset, np.transpose(skews), widening, bends)
+    return transform, np.array(upright)
+
+
+def _unskew(values: Array, weights: Array) -> tuple[tuple[float, float, float], Array]:
+    """The shift, stretch and lean that match three quantiles of a normal, and the values without them."""
+    order, reach = np.argsort(values), SKEW_REACH
+    shares = np.cumsum(weights[order]) - weights[order] / 2
+    low, middle, high = np.interp(special.ndtr([-_MATCHED, 0, _MATCHED]), shares, values[order])
+    stretch = max((high - low) / (2 * _MATCHED), 1e-3)
+    lean = ((high + low) / 2 - middle) / (stretch * (math.hypot(reach, _MATCHED) - reach))
+    lean = float(np.clip(lean, -_MOST_LEAN, _MOST_LEAN))
+    shift = middle - stretch * lean * reach
+    return (shift, stretch, lean), unskewed(values, shift, stretch, lean)
 
 
 def _regress(

@@ -27,6 +27,7 @@ _ROUNDING = 1e-13  # the absolute accuracy of a sum of counts, with room to spar
 _LATTICES = (12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)  # cells
 _LATTICE_ERROR = 1e-7
 _REMEMBERED = 8  # sets of points
+_SUMMARY_STEPS = 6  # within each, the modes are taken to keep their shares
 _MOST_KEPT = 4_000_000  # chances
 
 
@@ -94,6 +95,10 @@ class Wait(_OfFleet, ConditionalTime):
 
             waits[block] = np.exp(log_time_where(has_come, points[0].shape, halvings=42))
         return waits
+
+    def summary(self, theta: Theta) -> Array:
+        """A cheap number that nearly fixes the distribution, by which points can be thinned."""
+        return np.concatenate([self.fleet.typical_waits(x, self.rank) for _, x in self.fleet.blocks(theta)])
 
     @property
     def _is_order_statistic(self) -> bool:
@@ -180,6 +185,22 @@ class Count(_OfFleet):
                 drawn.append(above)
         return np.concatenate(drawn).astype(np.int64)
 
+    def summary(self, theta: Theta) -> Array:
+        """A cheap number that nearly fixes the distribution: roughly, the expected count."""
+        fleet, mode, means = self.fleet, self.window.mode, []
+        reached, start, end = fleet.span(self.window)
+        ages = np.linspace(start, end, _SUMMARY_STEPS + 1 if mode else 2)[:, None]
+        for _, points in fleet.blocks(theta, len(ages)):
+            family, columns = fleet.by_group, [values[:, None] for values in points]
+            spent = family.hazard_at(ages, columns) - family.hazard_at(reached, columns)
+            failing = np.diff(spent if self.renewals else -np.exp(-spent), axis=0)
+            if mode:
+                failing *= np.diff(family.only(mode).hazard_at(ages, columns), axis=0) / np.diff(
+                    spent, axis=0
+                )
+            means.append(np.nan_to_num(failing).sum(axis=0) @ fleet.sizes)
+        return np.concatenate(means)
+
     def sums(self, theta: Theta) -> list[IndependentSum]:
         """For each block of points. They are kept, since a search asks for many counts at each."""
         for points, sums in self._recent:
@@ -238,6 +259,9 @@ class ExpectedCount:
     def evaluate(self, theta: Theta, queries: Array) -> Array:
         means = np.concatenate([block.mean for block in self.count.sums(theta)])
         return np.broadcast_to(means, (1, len(queries), len(means)))
+
+    def summary(self, theta: Theta) -> Array:
+        return self.count.summary(theta)
 
     def breakpoints(self, query: float) -> Array:
         return self.count.breakpoints(query)
