@@ -73,7 +73,6 @@ def forecast(
     notes = [
         _extrapolation(oldest, oldest_age(observation.data)),
         _nothing_to_count(whole, oldest[-1]),
-        _approximation(error) if 0 < error <= _ROUGH else None,
         *(note for fit in fits if whole.at for note in fit.family.notes_at(dict(whole.at))),
     ]
     table.attrs = {

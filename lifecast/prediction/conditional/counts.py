@@ -78,11 +78,13 @@ class Wait(_OfFleet, ConditionalTime):
 
     def evaluate(self, theta: Theta, queries: Array) -> Array:
         values = np.empty((3, len(queries), len(theta[0])))
-        for block, points in self.fleet.blocks(theta):
-            for i, wait in enumerate(queries):
-                values[:, i, block] = self._given(
-                    self.fleet.exposure(points, wait), self.fleet.dh_dlogt(points, wait)
-                )
+        waits, groups = queries[:, None], len(self.fleet.ages)
+        for block, points in self.fleet.blocks(theta, len(queries)):
+            parts = np.broadcast_arrays(
+                self.fleet.exposure(points, waits), self.fleet.dh_dlogt(points, waits)
+            )
+            found = self._given(*(part.reshape(-1, groups) for part in parts))
+            values[..., block] = np.reshape(found, (3, len(queries), -1))
         values[2] = np.where(values[2] < np.inf, values[2], 0)
         return values
 
@@ -145,7 +147,7 @@ class Count(_OfFleet):
         if new and fleet.units:
             renewals, rounded = _fine_enough(fleet, window, new, trials)
             notes = " ".join(filter(None, [approximated.note, rounded.note]))
-            approximated = Approximation(approximated.error + rounded.error, notes)
+            approximated = Approximation(approximated.error + rounded.error, notes or None)
         return cls(log_posterior, fleet, approximated, oldest, window, renewals)
 
     @property
@@ -162,7 +164,7 @@ class Count(_OfFleet):
     def tolerance(self, averages: Array, queries: Array) -> Array:
         cdf, pmf = averages
         # A lattice's error varies irregularly with the parameters, and there is no integrating past it.
-        floor = _ROUNDING + (self.approximated.error / 10 if self.renewals else 0)
+        floor = _ROUNDING + (max(self.approximated.error, _LATTICE_ERROR) / 10 if self.renewals else 0)
         return np.array([1e-7 * np.minimum(cdf, 1 - cdf).clip(0), 1e-6 * pmf]) + floor
 
     def evaluate(self, theta: Theta, queries: Array) -> Array:
@@ -223,8 +225,9 @@ class Count(_OfFleet):
 
 def _fine_enough(fleet: Fleet, window: Window, new: Family, trials: Trials) -> tuple[Renewals, Approximation]:
     """The coarsest lattice that one twice as fine agrees with."""
-    matter = trials.weights > _LATTICE_ERROR
-    trials = Trials([values[matter] for values in trials.theta], trials.weights[matter])
+    aim = max(trials.aim, _LATTICE_ERROR)
+    matter = trials.weights > aim
+    trials = Trials([values[matter] for values in trials.theta], trials.weights[matter], aim)
 
     @cache
     def tails(cells: int) -> Array:
@@ -235,9 +238,9 @@ def _fine_enough(fleet: Fleet, window: Window, new: Family, trials: Trials) -> t
             # Halving the step removes at least three quarters of the error.
             error = 4 / 3 * trials.discrepancy(*(CountSum(tails(n), fleet.sizes) for n in (2 * cells, cells)))
             endless = tails(2 * cells)[..., MOST_RENEWALS - 2 :].max(axis=(1, 2), initial=0)
-            if error <= _LATTICE_ERROR:
+            if error <= aim:
                 break
-    if (endless * trials.weights).max() > _LATTICE_ERROR:
+    if (endless * trials.weights).max() > aim:
         raise InputError(
             f"A unit may be replaced more than {MOST_RENEWALS} times within {window.within:,.12g}, "
             "which is past the limit.",
@@ -247,7 +250,7 @@ def _fine_enough(fleet: Fleet, window: Window, new: Family, trials: Trials) -> t
         f"The lives of replacements were rounded to {cells} steps. "
         f"That moves no probability by more than about {max(error, 1e-15):.0e}, which the check counts."
     )
-    return Renewals(fleet, window, new, cells), Approximation(error, note)
+    return Renewals(fleet, window, new, cells), Approximation(error, note if error > aim else None)
 
 
 @dataclass(frozen=True, eq=False)

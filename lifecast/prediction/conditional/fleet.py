@@ -108,9 +108,9 @@ class Fleet:
             chances * np.exp(-self._exposure(columns, reached, start - reached)) if window.after else chances
         )
 
-    def exposure(self, theta: Theta, waits: Array | float) -> Array:
-        """The cumulative hazard that a running unit meets in the wait, by point and group."""
-        return self._exposure([values[:, None] for values in theta], self.ages, np.reshape(waits, (-1, 1)))
+    def exposure(self, theta: Theta, waits: Array) -> Array:
+        """The cumulative hazard that a running unit meets. `waits` broadcast against the points."""
+        return self._exposure([values[:, None] for values in theta], self.ages, waits[..., None])
 
     def typical_waits(self, theta: Theta, rank: int) -> Array:
         """For each point, roughly the wait in which nearly `rank` failures are expected."""
@@ -122,12 +122,10 @@ class Fleet:
 
         return np.exp(log_time_where(has_come, theta[0].shape, halvings=20))
 
-    def dh_dlogt(self, theta: Theta, wait: float) -> Array:
+    def dh_dlogt(self, theta: Theta, waits: Array) -> Array:
         """The derivative of the exposure by the logarithm of the wait."""
-        log_rate = self.by_group.log_hazard(
-            NUMPY, np.log(self.ages + wait), [values[:, None] for values in theta]
-        )
-        return np.broadcast_to(np.exp(log_rate + math.log(wait)), (len(theta[0]), len(self.ages)))
+        waits, columns = waits[..., None], [values[:, None] for values in theta]
+        return np.exp(self.by_group.log_hazard(NUMPY, np.log(self.ages + waits), columns) + np.log(waits))
 
     def breakpoints(self, window: Window) -> Array:
         if not self.family.starts_at_scale:

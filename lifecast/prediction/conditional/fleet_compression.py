@@ -15,9 +15,20 @@ from lifecast.numerics.gauss_rule import gauss_rule
 from lifecast.numerics.poisson_binomial import BinomialSum, IndependentSum
 from lifecast.prediction.conditional.fleet import Fleet, Window
 
-_RULES = ((1, 7), (1, 10), (1, 16), (1, 24), (2, 24), (6, 16), (24, 12), (192, 6))  # bins, and nodes in each
+_RULES = (
+    (1, 4),
+    (1, 7),
+    (1, 10),
+    (1, 16),
+    (1, 24),
+    (2, 24),
+    (6, 16),
+    (24, 12),
+    (192, 6),
+)  # bins, and nodes in each
 _FEW = 16  # ages that are not worth compressing
-_COMPRESSION_ERROR = 1e-9
+_MANY = 500  # ages whose compression is worth a note, however exact
+_AIM, _AIM_ABOVE_TWO = 1e-9, 1e-5  # free parameters, where an average is good only to 1e-3
 _LARGEST_RULE = 20_000  # more ages than this are thinned first, since a rule's cost grows with its nodes
 _SPREADS = np.array([-2.0, -1.0, 0.0, 1.0, 2.0])
 
@@ -33,6 +44,8 @@ class Trials(NamedTuple):
 
     theta: Theta
     weights: Array
+    aim: float
+    """An error in a probability that is too small to matter."""
 
     @classmethod
     def of(cls, log_posterior: LogPosterior, probes: Theta) -> "Trials":
@@ -44,7 +57,8 @@ class Trials(NamedTuple):
         heights = log_posterior.log_density(*(theta[names.index(name)] for name in log_posterior.free))
         # Everything within three standard deviations counts in full.
         weights = np.exp(np.minimum(heights - heights.max() + 4.5, 0))
-        return cls(list(theta), np.broadcast_to(weights, theta[0].shape))
+        aim = _AIM if len(log_posterior.free) <= 2 else _AIM_ABOVE_TWO
+        return cls(list(theta), np.broadcast_to(weights, theta[0].shape), aim)
 
     def discrepancy(self, exact: IndependentSum, rough: IndependentSum) -> float:
         """The greatest weighted difference between two counts' CDFs."""
@@ -73,13 +87,13 @@ def compressed(
             error = max(
                 map(trials.discrepancy, exact, [BinomialSum(each, fleet.sizes) for each in chances(fleet)])
             )
-        if error <= _COMPRESSION_ERROR:
+        if error <= trials.aim:
             break
     note = (
         f"The {len(whole.ages):,} ages of the running units were compressed into {len(fleet.ages):,}. "
         f"That moves no probability by more than about {max(error, 1e-15):.0e}, which the check counts."
     )
-    return fleet, Approximation(error, note)
+    return fleet, Approximation(error, note if error > trials.aim or len(whole.ages) > _MANY else None)
 
 
 def corners_of(log_posterior: LogPosterior, window: Window | None = None) -> Array:
