@@ -23,7 +23,7 @@ from lifecast.fitting.conclusion import without_mode
 from lifecast.fitting.fit import fit
 from lifecast.fitting.request import Request
 from lifecast.prediction.targets.base import Target
-from lifecast.reporting.words import answer_in_words
+from lifecast.reporting.words import answer_in_words, forecast_in_words
 from lifecast.support import validation
 from lifecast.support.files import writable
 from lifecast.support.progress import is_interactive
@@ -53,17 +53,18 @@ def forecast(options: Namespace) -> int:
         warnings.simplefilter("ignore", lc.LifecastWarning)  # they are told in the command's words
         table = result.forecast(periods, options.length, cost=options.cost, **keywords)
     doubts = [warning for warning in table.attrs["warnings"] if warning not in result.warnings]
-    _tell(labelled(doubts, ()))
+    notes = [note for note in table.attrs["notes"] if note not in result.notes]
+    answer = forecast_in_words(result, table)
+    _tell(labelled(doubts, notes))
     _write_files(result, options, table)
     if options.format == "json":
-        output.print_json(
-            {"forecast": output.records(table), **_document(result), "warnings": [*result.warnings, *doubts]}
-        )
+        said = {"answer": answer, "warnings": [*result.warnings, *doubts], "notes": [*result.notes, *notes]}
+        output.print_json({"forecast": output.records(table), **_document(result), **said})
     elif options.format == "csv":
         output.print_csv(table)
     else:
         facts = result.summary()._replace(remarks=_verdicts(result))
-        print(*forecast_tables(facts, table, result.level), answer_in_words(result), sep="\n\n")
+        print(*forecast_tables(facts, table, result.level), answer, sep="\n\n")
     return _exit_code(result, options, doubts)
 
 

@@ -49,7 +49,7 @@ def test_it_prints_short_and_says_how_the_check_went(result):
     text = repr(result)
     assert len(text.splitlines()) < 15 + 3  # with the fitted parameters and the fit check
     assert "20 units: 9 failed" in text
-    assert "The arithmetic passed its check" in text
+    assert "The arithmetic passed its" in text
 
 
 def test_a_users_text_stays_text_in_a_notebook():

@@ -22,7 +22,7 @@ SOUND = [
 
 
 def fit(**options):
-    return lc.fit_and_predict(DOUBLY, DOUBLY_SCHEME, **{"predict": lc.SameSample(15), "seed": 1} | options)
+    return regardless_of_fit(DOUBLY, DOUBLY_SCHEME, **{"predict": lc.SameSample(15), "seed": 1} | options)
 
 
 @SAMPLERS
@@ -86,7 +86,7 @@ def test_a_run_too_short_to_judge_fails_and_says_what_to_do(method):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda draws: {"logs": np.sort(draws.theta)}, "badly mixed"),
+        (lambda draws: {"theta": np.sort(draws.theta)}, "badly mixed"),
         (lambda draws: {"stats": {"diverging": np.arange(4000) < 200}}, "5% of the draws diverged"),
     ],
 )
