@@ -73,10 +73,11 @@ class LogPosterior:
     def log_density(self, *free_theta: Tensor) -> Array:
         """The posterior density of the free log-parameters, up to a constant, below the upper bounds."""
         theta = self.complete(*free_theta)
+        total = log_likelihood(self.family, self.rows, theta)
+        if self.prior.is_flat:
+            return total
         with ignore_float_errors():
-            total = log_prior(NUMPY, self.prior.constants, theta) + log_likelihood(
-                self.family, self.rows, theta
-            )
+            total = total + log_prior(NUMPY, self.prior.constants, theta)
         return np.where(total < np.inf, total, -np.inf)
 
     def tilted(self, name: str, power: float) -> "LogPosterior":

@@ -42,6 +42,12 @@ class PriorDensity:
         return kernel.is_gamma and not kernel.rate and ("shape" in self.known or not kernel.power)
 
     @cached_property
+    def is_flat(self) -> bool:
+        """Whether the density is the same for every theta, so that it need not be evaluated."""
+        is_level = all(kernel == Kernel() for kernel in self.kernels.values())
+        return is_level and self.coupling == Coupling() and not self.positive_slopes
+
+    @cached_property
     def constants(self) -> Array:
         """The numbers that `log_prior` reads: the coupling's three, then a row of each kernel's."""
         with ignore_float_errors():

@@ -25,6 +25,7 @@ ROUNDS = 200
 UNRESOLVED = 4e-12
 """A tail thinner than this may be lost in the rounding of a curve."""
 _FINE = 1e-7  # the error in log-odds below which a rough evaluation is as good as any
+_APPROACHES = 20
 _NO_DENSITY = -1e4
 _SMALLEST, _LARGEST = 1e-307, 1e308
 
@@ -111,6 +112,17 @@ class Quantiles:
             self.visit(self.next_position(each, attempt) for each in pending)
         return np.array([self.time(each.position) for each in found])
 
+    def approach(self, log_odds: Array) -> Array:
+        """Times at which the log-odds are within about 1 of these."""
+        wanted = log_odds.tolist()
+        for attempt in range(_APPROACHES):
+            found = [self.estimate(each) for each in wanted]
+            far = [x for x, odds in zip(found, wanted, strict=True) if abs(x.nearest.log_odds - odds) > 1]
+            if not (pending := [each for each in far if not each.is_final]):
+                break
+            self.visit((self.next_position(each, attempt) for each in pending), roughly=True)
+        return np.array([self.time(each.position) for each in found])
+
     def visit(self, positions: Iterable[float], *, roughly: bool = False) -> None:
         """Evaluate the curve at these positions, and add them to the nodes."""
         (low, high), (start, stop) = self.support, self.ends
@@ -169,9 +181,15 @@ class Quantiles:
             return (self._nodes[estimate.left].position + self._nodes[estimate.right].position) / 2
         return estimate.position
 
-    def log_odds_at(self, position: float) -> float:
-        """At a position that has just been visited."""
-        return next(node.log_odds for node in self._nodes if node.position == position)
+    def probe(self, position: float) -> float | None:
+        """The log-odds at a position, roughly. None, and nothing is kept, if the tail is too thin."""
+        before = self._nodes, self._levels
+        self.visit([position], roughly=True)
+        node = next(node for node in self._nodes if node.position == position)
+        if node.is_unresolved or math.isinf(node.log_odds):
+            self._nodes, self._levels = before
+            return None
+        return node.log_odds
 
     def log_density(self, log_odds: float, estimate: Estimate) -> float:
         """At an estimate: from the slope of the log-odds, by a parabola through the three nearest nodes."""

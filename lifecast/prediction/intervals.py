@@ -127,8 +127,9 @@ class _Shortest:
         quantiles, way = self._quantiles, 1 if end else -1
         position = quantiles.estimate(self._log_odds(0)[end]).position + way * _TOWARDS_EDGE
         position = min(max(position, quantiles.ends[0]), quantiles.ends[1])
-        quantiles.visit([position], roughly=True)
-        beyond = float(special.expit(-way * quantiles.log_odds_at(position)))
+        if (log_odds := quantiles.probe(position)) is None:
+            return way * _FARTHEST
+        beyond = float(special.expit(-way * log_odds))
         share = min(max(beyond / (1 - self._level), math.exp(-_FARTHEST)), 1 - 1e-15)
         return -way * math.log(share / (1 - share))
 
@@ -172,6 +173,8 @@ class _Shortest:
             return not end.nearest.is_rough and (end.nearest.is_unresolved or not move > still)
 
         pending = [end for end, time in zip(ends, (lower, upper), strict=True) if not is_found(end, time)]
+        if first.is_unresolved:
+            lower = max(lower, self._quantiles.time(first.position))
         return _Interval(lower, upper, pending)
 
     def _log_density(self, node: Node) -> float:

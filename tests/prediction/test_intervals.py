@@ -1,5 +1,7 @@
 """The shortest interval touches an edge only where it should, and the check notices if it does not."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -62,6 +64,16 @@ def test_the_check_catches_a_limit_that_snapped_to_the_edge(problem, monkeypatch
     monkeypatch.setattr(intervals._Shortest, "find", lambda *given, **named: (0.0, find(*given, **named)[1]))
     with pytest.warns(lc.LifecastWarning, match="failed its check.* hpd_lower"):
         assert not exact(**problem).check.passed
+
+
+def test_a_closed_form_places_a_limit_that_cuts_off_next_to_nothing():
+    # Theory: near the stop time the density of the 8th failure grows like the 7th power of the wait.
+    result = exact([], lc.TypeI(10, 3), prior={"shape": lc.Gamma(2, 1), "scale": 1}, predict=lc.SameSample(8))
+    lower, upper = result.predictions[["hpd_lower", "hpd_upper"]].iloc[0]
+    rate = 1 + 10 * np.log(3)  # of the shape's gamma posterior, whose 8th moment is 9! / rate^8
+    density = 360 * math.factorial(9) / rate**8 * np.log(lower / 3) ** 7 / lower
+    assert result.check.passed
+    assert density == pytest.approx(result.predictive(lc.SameSample(8)).pdf(upper), rel=0.01, abs=0)
 
 
 def test_the_check_catches_equal_tails_passed_off_as_shortest():

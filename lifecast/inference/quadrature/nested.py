@@ -21,7 +21,7 @@ _NEAR_NORMAL, _MANY_FAILURES = Cells(48, 48), 25  # the first grid, from this ma
 _HOPELESS = 1e5  # a grid that misses its tolerance by this factor is not worth refining
 _HOPELESS_AT_CORNER = 4.0  # where halving the cells only quarters the error
 # Many corners are each slight, and a panel between every two would cost more than these grids do.
-_MANY_CORNERS, _ACROSS_CORNERS = 12, {Cells(96, 256): 1e5, Cells(96, 1024): 40.0}
+_MANY_CORNERS, _ACROSS_CORNERS = 12, {Cells(64, 384): 1e5, Cells(96, 1200): 1e3}
 _MOST_GAIN = 3000.0  # in accuracy, from half of the fine grid to the whole
 _INTEGRAL_ERROR = 1e-7  # relative, with half of the nodes left out
 _FLOORS = (1e-12, 1e-19)  # errors in a table of the density; the second is made only for a far tail

@@ -31,6 +31,8 @@ class RidgeMap:
     width: float
     ridge: Ridge
     """Evenly spaced over the bulk of the outer log-parameter."""
+    whole: Ridge
+    """The same over the span."""
     notes: tuple[str, ...] = ()
 
     @property
@@ -52,7 +54,7 @@ class RidgeMap:
 
     def ridge_at(self, outer: Array, nearby: Ridge | None = None) -> Ridge:
         """The ridge at other values of the outer log-parameter, searched for from a `nearby` one."""
-        return self.surface.trace(outer, nearby or self.ridge)[0]
+        return self.surface.trace(outer, nearby or self.whole)[0]
 
 
 def map_ridge(log_posterior: LogPosterior, *, may_leave_plateau: bool = True) -> RidgeMap:
@@ -91,7 +93,7 @@ def _locate(surface: Surface) -> RidgeMap | None:
         return _locate_pair(surface)
     ridge, settled = surface.trace(np.zeros(1))
     settled &= surface.slices(ridge.outer, ridge, DEPTH).settled
-    return RidgeMap(surface, (0.0, 0.0), 0.0, 0.0, ridge) if settled[0] else None
+    return RidgeMap(surface, (0.0, 0.0), 0.0, 0.0, ridge, ridge) if settled[0] else None
 
 
 def _locate_pair(surface: Surface) -> RidgeMap | None:
@@ -120,10 +122,11 @@ def _locate_pair(surface: Surface) -> RidgeMap | None:
     reached = whole.heights[0, ~cut_short]
     if (cut_short[[0, -1]] & (reached[[0, -1]] > heights.max() - _DEPTH_OF_NARROWEST)).any():
         return None
+    whole_ridge = Ridge(*(values[~too_narrow] for values in traced[-1]))
     near = np.flatnonzero(heights > heights.max() - 12)
     start = points[max(near[0] - 1, 0)], points[min(near[-1] + 1, len(points) - 1)]
     _, centre, width = surface.along_outer(log_mass, 10, 21, start).moments()
-    return RidgeMap(surface, (points[0], points[-1]), centre[0], width[0], traced[-1])
+    return RidgeMap(surface, (points[0], points[-1]), centre[0], width[0], traced[-1], whole_ridge)
 
 
 def _vague_cause(log_posterior: LogPosterior) -> str:

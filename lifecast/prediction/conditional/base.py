@@ -24,15 +24,15 @@ _ROUGHLY_NEGLIGIBLE = 1e-13
 Tolerance = Callable[[Array, Array], Array]
 
 
-def time_tolerance(values: Array, times: Array) -> Array:
+def time_tolerance(values: Array, times: Array, floor: float = NEGLIGIBLE) -> Array:
     """The error in CDF, survival function and density that leaves a quantile right to about 1e-7."""
     cdf, survival, density = values
     tail = np.minimum(cdf, survival)
     with ignore_float_errors():
         # Where probability changes faster than a time's last digit, no method can do better.
         rounding = 1e-14 * density * np.maximum(np.abs(np.log(times)), 1)
-        allowed = np.maximum(1e-7 * np.minimum(tail, density), np.minimum(rounding, 1e-3 * tail)) + NEGLIGIBLE
-        share = 10 * allowed / np.maximum(tail, NEGLIGIBLE)
+        allowed = np.maximum(1e-7 * np.minimum(tail, density), np.minimum(rounding, 1e-3 * tail)) + floor
+        share = 10 * allowed / np.maximum(tail, floor)
     # The larger of CDF and survival function is needed only to the same number of digits.
     return np.array(
         [
@@ -48,13 +48,22 @@ def rough_tolerance(values: Array, times: Array) -> Array:
     return _ROUGH * values + _ROUGHLY_NEGLIGIBLE
 
 
+def survival_tolerance(values: Array, times: Array) -> Array:
+    """Enough for a mean, which needs the survival function alone."""
+    unbounded = np.full(len(times), np.inf)
+    return np.array([unbounded, 3e-7 * values[1] + _ROUGHLY_NEGLIGIBLE, unbounded])
+
+
 class Averaged(NamedTuple):
     """A conditional distribution averaged over a posterior, and what a check calls that way of doing it."""
 
     curve: Curve
     route: str
-    rough: Curve | None = None
-    """The same to about three digits, where that is cheaper."""
+    loosened: Callable[[Tolerance], Curve] | None = None
+    """The same to a looser tolerance, where that is cheaper."""
+
+    def within(self, tolerance: Tolerance) -> Curve:
+        return self.loosened(tolerance) if self.loosened else self.curve
 
 
 class Conditional(ABC):
@@ -101,15 +110,18 @@ class ConditionalTime(Conditional):
         return time_tolerance(averages, queries)
 
     def averaged(self, posterior: Posterior) -> Averaged:
-        fine, rough = (partial(posterior.average, each) for each in (self, _Roughly(self)))
-        return Averaged(fine, posterior.name, rough)
+        def loosened(tolerance: Tolerance) -> Curve:
+            return partial(posterior.average, _Loosened(self, tolerance))
+
+        return Averaged(partial(posterior.average, self), posterior.name, loosened)
 
 
-class _Roughly:
-    """The same `Integrand`, with a looser tolerance."""
+class _Loosened:
+    """The same `Integrand`, with another tolerance."""
 
-    def __init__(self, conditional: Conditional) -> None:
+    def __init__(self, conditional: Conditional, tolerance: Tolerance) -> None:
         self.evaluate, self.breakpoints = conditional.evaluate, conditional.breakpoints
+        self._tolerance = tolerance
 
     def tolerance(self, averages: Array, queries: Array) -> Array:
-        return rough_tolerance(averages, queries)
+        return self._tolerance(averages, queries)

@@ -18,7 +18,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +32,7 @@ from lifecast.prediction.conditional.order_statistics import ExponentialOrder
 _MOST_TERMS = 256  # beyond this, quadrature is faster than extended precision
 _MOST_DIGITS_LOST = 120
 _MOST_LOST_IN_GAP = 7  # its series is long, so it is used only where hardware precision will do
+_TOLERANCE = partial(time_tolerance, floor=1e-60)  # an HPD limit can lie that far out
 _HARDWARE = {np.finfo(kind).precision + 1: kind for kind in (np.longdouble, np.float64)}
 _PRECISIONS = (*sorted(digits for digits in _HARDWARE if digits < 40), 40, 80, 160, 320)
 
@@ -171,7 +172,7 @@ class ClosedForm:
         self._posterior, self._at_risk, self._start, self._gap = posterior, at_risk, start, gap
         self._expansions: dict[int, tuple[_Series, _Series, Any, float]] = {}
 
-    def __call__(self, times: Array, tolerance: Tolerance = time_tolerance) -> tuple[Array, Array]:
+    def __call__(self, times: Array, tolerance: Tolerance = _TOLERANCE) -> tuple[Array, Array]:
         with ignore_float_errors():
             distance = self._posterior.baseline(times) - (self._start or 0.0)
             dh_dlogt = self._posterior.dh_dlogt(times)

@@ -10,7 +10,7 @@ from lifecast.inference.posterior import Posterior
 from lifecast.models.families.base import Family
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import NUMPY, Array, Theta, ignore_float_errors
-from lifecast.prediction.conditional.base import Averaged, ConditionalTime, rough_tolerance
+from lifecast.prediction.conditional.base import Averaged, ConditionalTime
 from lifecast.prediction.conditional.closed_form import closed_form
 from lifecast.prediction.conditional.large_samples import swapped
 from lifecast.prediction.conditional.order_statistics import ExponentialOrder
@@ -59,7 +59,7 @@ class OrderStatistic(ConditionalTime):
         if posterior.is_sampled:
             return direct
         if closed := closed_form(self.log_posterior, self.order, self.start, self.end):
-            return Averaged(closed, "closed form", partial(closed, tolerance=rough_tolerance))
+            return Averaged(closed, "closed form", lambda tolerance: partial(closed, tolerance=tolerance))
         curve = swapped(self.order, self._log_time, self.breakpoints(0.0), posterior, direct.curve)
         return Averaged(curve, direct.route) if curve else direct
 

@@ -11,7 +11,7 @@ from lifecast.numerics.clenshaw_curtis import integrate
 from lifecast.numerics.inverse_cdf import Curve, Quantiles
 from lifecast.prediction.conditional.base import ConditionalTime
 
-_LOG_ODDS = np.array([-21.0, -10, -4, 0, 4, 10, 17, 25])
+_LOG_ODDS = np.array([-18.0, -5, 0, 5, 14, 25])
 
 
 def tail_power(conditional: ConditionalTime) -> float:
@@ -37,14 +37,12 @@ def finite_mean(curve: Curve, quantiles: Quantiles, horizon: float, power: float
     """
     low, high = quantiles.support
     stop = min(horizon, high) - low
-    quantiles.visit([quantiles.estimate(odds).position for odds in _LOG_ODDS[2:5].tolist()], roughly=True)
-    marks = (quantiles.solve(_LOG_ODDS[[0, 3, -1] if math.isinf(stop) else [0, 3]]) - low).clip(1e-300, 1e307)
+    marks = (quantiles.approach(_LOG_ODDS) - low).clip(1e-300, 1e307)
     if math.isinf(stop):
         stop = marks[-1]
-    typical = min(marks[1], stop)
+    typical = min(marks[2], stop)
     start = min(max(marks[0], typical * 1e-10), stop / 2)
-    rough = np.array([quantiles.time(quantiles.estimate(odds).position) for odds in _LOG_ODDS.tolist()]) - low
-    edges = np.log(np.r_[start, stop, rough].clip(start, stop))
+    edges = np.log(np.r_[start, stop, marks].clip(start, stop))
 
     def survival(excess: Array) -> Array:
         return curve(low + excess.ravel())[0][1].reshape(excess.shape)
@@ -52,7 +50,7 @@ def finite_mean(curve: Curve, quantiles: Quantiles, horizon: float, power: float
     def integrand(_: Index, log_excess: Array) -> Array:
         return (survival(np.exp(log_excess)) * np.exp(log_excess))[None]
 
-    heights = integrand(np.zeros(1, int), edges[None])
+    heights = integrand(np.zeros(1, int), np.unique(edges)[None])
     tolerance = 1e-6 * max(heights.max(), 1e-6 * low)
     body = integrate(integrand, edges[None], np.array([tolerance])).integrals.sum()
     before, after = survival(np.array([start / 2, stop]))

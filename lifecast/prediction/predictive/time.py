@@ -13,8 +13,14 @@ from numpy.typing import ArrayLike, NDArray
 from lifecast.errors import LifecastWarning
 from lifecast.inference.posterior import Posterior
 from lifecast.numerics.backend import Array, Theta, ignore_float_errors
-from lifecast.numerics.inverse_cdf import Quantiles
-from lifecast.prediction.conditional.base import NEGLIGIBLE, ConditionalTime
+from lifecast.numerics.inverse_cdf import Curve, Quantiles
+from lifecast.prediction.conditional.base import (
+    NEGLIGIBLE,
+    ConditionalTime,
+    Tolerance,
+    rough_tolerance,
+    survival_tolerance,
+)
 from lifecast.prediction.intervals import Limits, find_limits, shortest_interval
 from lifecast.prediction.limit_errors import limit_errors
 from lifecast.prediction.predictive.base import Component, Predictive
@@ -82,13 +88,18 @@ class PredictiveTime(Predictive[ConditionalTime]):
         values, errors = self._mixed([averaged.curve(times) for averaged in self._averaged])
         return values, errors
 
-    def _rough_curve(self, times: Array) -> tuple[Array, Array]:
-        values, errors = self._mixed([(each.rough or each.curve)(times) for each in self._averaged])
-        return values, errors
+    def _within(self, tolerance: Tolerance) -> Curve:
+        curves = [averaged.within(tolerance) for averaged in self._averaged]
+
+        def curve(times: Array) -> tuple[Array, Array]:
+            values, errors = self._mixed([each(times) for each in curves])
+            return values, errors
+
+        return curve
 
     def search(self) -> Quantiles:
         """A fresh one for each call, so that no answer depends on what was asked before."""
-        return Quantiles(self._curve, self.support(), self._guesses, self._rough_curve)
+        return Quantiles(self._curve, self.support(), self._guesses, self._within(rough_tolerance))
 
     def curve_at(self, x: Array) -> Array:
         low, high = self.support()
@@ -129,7 +140,9 @@ class PredictiveTime(Predictive[ConditionalTime]):
             return min(low, horizon)
         unbounded = min(horizon, high) == math.inf
         power = math.inf if not unbounded else 0.0 if self.never else self._tail_power()
-        return math.inf if power <= 1 else finite_mean(self._curve, self.search(), horizon, power)
+        if power <= 1:
+            return math.inf
+        return finite_mean(self._within(survival_tolerance), self.search(), horizon, power)
 
     def _tail_power(self) -> float:
         return min(tail_power(each.conditional) for each in self.components)
