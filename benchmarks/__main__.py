@@ -5,10 +5,10 @@ import os
 import platform
 from importlib import metadata
 
-from benchmarks import counts, growth, peers, report, spread
+from benchmarks import counts, fit_check, growth, peers, report, spread
 
 COMPARISONS = {**peers.COMPARISONS, "count": counts.count, "report": report.report}
-TABLES = {"growth": growth.lines, "fleet": counts.lines, "spread": spread.lines}
+TABLES = {"growth": growth.lines, "fit_check": fit_check.lines, "fleet": counts.lines, "spread": spread.lines}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)

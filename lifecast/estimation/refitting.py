@@ -9,13 +9,14 @@ from lifecast.fitting.fit_check.best_fit import BestFit, Sample, Start, start_fr
 from lifecast.inference.max_likelihood import find_maximum, refit
 from lifecast.models.batch_likelihood import stack
 from lifecast.models.families.base import Family
-from lifecast.models.identifiability import require_identified
+from lifecast.models.identifiability import design_gaps, modes_of
 from lifecast.models.likelihood import rows_of
 from lifecast.models.log_posterior import LogPosterior
-from lifecast.models.prior_density import independent_priors, resolve_prior
+from lifecast.models.prior_density import independent_priors
 from lifecast.numerics.backend import Theta, ignore_float_errors
 
 _SETTLED = 1e-3  # the log-likelihood that a fit may leave to its last step
+_STATE = "Test stated parameters instead."
 
 
 class Fitted(NamedTuple):
@@ -55,11 +56,11 @@ def _one_by_one(data: LifeData, family: Family) -> Fitted:
         with ignore_float_errors():
             return BestFit.of(sample, family, start or start_from_data(sample, family), _SETTLED)
 
-    require_identified(LogPosterior.of(data, family, resolve_prior(None, family)))
+    for mode in modes_of(LogPosterior.of(data, family, independent_priors({}, family))):
+        for cause, cure in design_gaps(mode):
+            raise InputError(f"There is no fit to test. {mode.said(cause)}.", cure or _STATE)
     if not (own := best(data, None)).exists:
-        raise InputError(
-            f"No fit of {family.name} to these data was found.", "Test stated parameters instead."
-        )
+        raise InputError(f"No fit of {family.name} to these data was found.", _STATE)
 
     def again(samples: list[LifeData]) -> list[Theta | None]:
         fits = (best(sample, own.start) for sample in samples)

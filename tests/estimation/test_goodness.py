@@ -127,3 +127,9 @@ def test_progress_is_shown_when_asked_and_changes_nothing(capsys):
 def test_an_absurd_number_of_samples_is_refused():
     with pytest.raises(lc.InputError, match="at most 1,000,000"):
         lc.goodness_of_fit(REPAIRS, family="weibull", replications=10**9)
+
+
+def test_a_regression_at_one_stress_has_no_fit_to_test():
+    data = lc.LifeData.from_times(REPAIRS, covariates={"volts": np.full(46, 5.0)})
+    with pytest.raises(lc.InputError, match=r"no fit to test.*volts = 5"):
+        lc.goodness_of_fit(data, family=lc.Regression("weibull", {"volts": "power"}))

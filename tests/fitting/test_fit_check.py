@@ -296,3 +296,18 @@ def test_ages_in_whole_months_are_blamed_and_not_the_family():
     as_exact = lc.LifeData([*months, 12], [*months, inf], count)
     assert "look rounded" in verdict(as_exact, "weibull").message
     assert verdict(lc.LifeData([0, *months], [*months, inf], count), "weibull").passed
+
+
+def test_a_family_of_your_own_is_checked():
+    own = lc.define_family("my_weibull", lambda t, shape, scale: (t / scale) ** shape)
+    assert exact(LIVES, family=own).fit_check.passed
+    assert "my_weibull family does not suit" in exact(HUMPS, family=own).fit_check.message
+
+
+def test_a_larger_model_is_checked_through_the_whole_call():
+    result = exact(
+        at_four_voltages(ideal(WEIBULL, 20) / 4),
+        family=POWER_LAW,
+        predict=lc.LifeQuantile(0.1, at={"volts": 10}),
+    )
+    assert only_warning(result.fit_check) in result.warnings

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifecast.errors import Option
+from lifecast.errors import Phrase
 from lifecast.fitting.fit_check.best_fit import BestFit, Start
 from lifecast.fitting.fit_check.peaks import climb
 from lifecast.fitting.fit_check.verdict import (
@@ -102,7 +102,7 @@ def prior_findings(
             "Check that it is in the same units as the ages. "
             * bool(claim.name.endswith("scale") and apart > _OTHER_UNITS),
             "Correct ",
-            Option("prior"),
+            Phrase("the prior", "--prior"),
             ", give it a wider range, or leave it out.",
         )
     ]

@@ -49,11 +49,11 @@ def best_rival(own: BestFit, tried: list[Family]) -> Rival | None:
         return None
     needed, known = math.log(ODDS * own.sample.tries), [family.name for family in tried]
     others = [other for name in COMMON if (other := own.family.over(find_family(name))).name not in known]
-    quartiles, fits = _quartiles(own), []
-    for family in others:
-        glance = BestFit.of(own.sample, family, _start_like(own, family.bases[0], *quartiles), _GLANCE)
-        if glance.exists and _rough_odds(own, glance) > needed - _GLANCE - _doubt(own):
-            fits.append(BestFit.of(own.sample, family, glance.start))
+    quartiles = _quartiles(own)
+    glances = [BestFit.of(own.sample, x, _start_like(own, x.bases[0], *quartiles), _GLANCE) for x in others]
+    odds = {glance: _rough_odds(own, glance) for glance in glances if glance.exists}
+    bar = max([needed - _doubt(own), *odds.values()]) - _GLANCE
+    fits = [BestFit.of(own.sample, glance.family, glance.start) for glance in odds if odds[glance] > bar]
     if not (fits := [fit for fit in fits if fit.exists]):
         return None
     best = max(fits, key=lambda fit: _rough_odds(own, fit))

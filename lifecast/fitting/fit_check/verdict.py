@@ -10,7 +10,7 @@ from lifecast.support.summary import figure
 
 ODDS = 20.0
 """How many times as probable another family must be. Under a true model, up to 1 fit in 100 finds one."""
-FALSE_ALARMS = {"curve": 0.003, "prior": 0.002, "columns": 0.002, "levels": 0.002, "extensions": 0.001}
+FALSE_ALARMS = {"curve": 0.003, "prior": 0.002, "columns": 0.003, "levels": 0.002, "extensions": 0.001}
 """The p-value below which each kind of test warns. With `ODDS`, they must keep to 1 true model in 50."""
 REMARK = 0.02
 """The p-value below which a doubt about the curve, the prior or a column earns a note."""
