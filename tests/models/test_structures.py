@@ -61,6 +61,20 @@ def test_incidence_is_the_integral_of_each_modes_density(name, start, end):
         assert found == pytest.approx(expected, rel=1e-5, abs=1e-7)
 
 
+def test_incidence_at_many_points_and_conditions_is_that_at_each():
+    (family, theta), rng = CASES["heated_mode"].bound(), np.random.default_rng(1)
+    points, starts = np.array(theta)[:, None] + rng.normal(0, 0.7, (len(theta), 1500)), np.array([0.0, 50, 9])
+    heats = [60, 80, 120]
+    given = family.given(family.terms({"temp_c": heats}, 3))
+    found = given.incidence("wear", starts, starts + 70, list(points[..., None]))
+    for i in (0, 701, 1499):
+        each = [
+            family.at({"temp_c": heat}).incidence("wear", start, start + 70, list(points[:, i]))
+            for heat, start in zip(heats, starts, strict=True)
+        ]
+        assert found[i] == pytest.approx(each, abs=1e-5)
+
+
 @with_modes
 def test_a_mode_alone_and_designed_out(name):
     case = CASES[name]

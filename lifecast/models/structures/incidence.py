@@ -8,9 +8,9 @@ Arrays of nodes have the node as their first axis, so that terms and parameters 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -18,6 +18,9 @@ from scipy import special
 from lifecast.models.families.base import Family
 from lifecast.numerics.backend import NUMPY, Array, Ops, Tensor, Theta
 
+Mask: TypeAlias = np.typing.NDArray[np.bool_]
+_BLOCK = 2048  # intervals at once, so that their nodes stay in the cache
+_NEGLIGIBLE = 1e-10  # of the chance of failing earlier
 _TINY = 1e-150  # its square, which a gradient divides by, is still a number
 _MARKS = (0.4, 2.0, 7.0, 25.0)  # increases in H at which a long interval is cut
 
@@ -97,15 +100,41 @@ def cumulative_incidence(
     log_start, log_end = np.log(start), np.log(np.maximum(end, start))
     first = earlier = hazard(log_start)
     is_short = np.all(log_end < np.inf) and np.all(hazard(log_end) - first < _MARKS[0])
-    is_smooth, total = not any(mode.onset for mode in modes), np.zeros(())
+    total = np.zeros(())
     for low, high in pairwise([log_start, *([log_end] if is_short else _cuts(modes, start, log_end, theta))]):
         later = hazard(high)
         failing = np.nan_to_num(np.exp(first - earlier) * -np.expm1(earlier - later))
-        if (matters := failing > 0).any():
-            rule = _NARROW if is_smooth and np.all(~matters | (high - low < math.log(4))) else FROM_ANY_AGE
-            failing = failing * np.nan_to_num(shares(NUMPY, modes, low, high, theta, rule)[index])
-        total, earlier = total + failing, later
+        matters = failing > _NEGLIGIBLE * -np.expm1(first - earlier)
+        total, earlier = total + failing * _share(modes, index, low, high, theta, matters), later
     return total
+
+
+def _share(
+    modes: Sequence[Family], index: int, low: Array, high: Array, theta: Theta, matters: Mask
+) -> Array:
+    """One mode's, where it matters. Most points have failed for certain before the later pieces begin."""
+    found, (low, high, _) = np.zeros(matters.shape), np.broadcast_arrays(low, high, matters)
+    is_smooth = not any(mode.onset for mode in modes)
+    for rows, points in _blocks(modes, theta, matters):
+        is_narrow = is_smooth and np.all(~matters[rows] | (high[rows] - low[rows] < math.log(4)))
+        rule = _NARROW if is_narrow else FROM_ANY_AGE
+        found[rows] = shares(NUMPY, modes, low[rows], high[rows], points, rule)[index]
+    return np.where(matters, np.nan_to_num(found), 0)
+
+
+def _blocks(modes: Sequence[Family], theta: Theta, matters: Mask) -> Iterator[tuple[Any, Theta]]:
+    """The points that matter, a few at a time, if the first axis is theirs. Otherwise all at once."""
+    if not matters.any():
+        return
+    shape, point = np.broadcast_shapes(*map(np.shape, theta)), [np.ravel(x)[0] for x in theta]
+    of_terms = np.broadcast_shapes(*(np.shape(mode.hazard_at(1.0, point)) for mode in modes))
+    if not (len(of_terms) < len(shape) == matters.ndim and shape[0] == len(matters)):
+        yield ..., theta
+        return
+    rows, step = np.flatnonzero(matters.reshape(len(matters), -1).any(axis=1)), _BLOCK // matters[0].size + 1
+    for first in range(0, len(rows), step):
+        block = rows[first : first + step]
+        yield block, [np.broadcast_to(x, shape)[block] for x in theta]
 
 
 def _cuts(modes: Sequence[Family], start: Array, log_end: Array, theta: Theta) -> Array:
