@@ -14,8 +14,6 @@ from lifecast.numerics.backend import NUMPY, Array, Ops, Tensor, stretch
 
 KNOTS = np.array([-1.5, 0.0, 1.5])
 _FARTHEST = 1e8
-SKEW_REACH = 3.0
-"""Beyond about this, a skewed coordinate runs straight again."""
 
 
 class RidgeTransform(NamedTuple):
@@ -75,7 +73,7 @@ class TriangularTransform(NamedTuple):
     offset: Tensor
     log_diagonal: Tensor
     skews: Tensor
-    """A shift for each coordinate, then a stretch for each, then a lean."""
+    """A shift for each coordinate, then a stretch, a lean, and the reach of the corner that it leans at."""
     linear: Tensor
     """Like the other matrices, by parameter and coordinate, and then made flat."""
     widening: Tensor
@@ -99,13 +97,18 @@ class TriangularTransform(NamedTuple):
     def affine(cls, bounds: Bounds, centre: Array, basis: Array) -> "TriangularTransform":
         """The columns of `basis` are steps of a standard error."""
         size, linear = len(centre), np.linalg.qr(basis.T).R.T
-        flat = np.zeros(size), np.repeat([0.0, 1, 0], size), np.zeros(size**2), np.zeros(len(KNOTS) * size**2)
+        flat = (
+            np.zeros(size),
+            np.repeat([0.0, 1, 0, 1], size),
+            np.zeros(size**2),
+            np.zeros(len(KNOTS) * size**2),
+        )
         return cls.of(bounds, centre, linear * np.sign(linear.diagonal()), *flat)
 
     def unbounded(self, xp: Ops, coordinates: Tensor) -> tuple[Tensor, Tensor]:
         """The points before their bounds, and the log-Jacobian so far. Coordinates are the last axis."""
-        shift, stretch, lean = (self.skews.reshape((3, -1))[i] for i in range(3))
-        corner = (SKEW_REACH**2 + coordinates**2) ** 0.5
+        shift, stretch, lean, reach = (self.skews.reshape((4, -1))[i] for i in range(4))
+        corner = (reach**2 + coordinates**2) ** 0.5
         points, log_slopes = self._bent(xp, shift + stretch * (coordinates + lean * corner))
         return points, (log_slopes + xp.log(stretch * (1 + lean * coordinates / corner))).sum(axis=-1)
 
@@ -120,7 +123,7 @@ class TriangularTransform(NamedTuple):
         for _ in self.centre:
             reached, log_slopes = self._bent(NUMPY, z)
             z = np.nan_to_num(z + (points - reached) * np.exp(-log_slopes)).clip(-_FARTHEST, _FARTHEST)
-        return unskewed(z, *self.skews.reshape(3, -1))
+        return unskewed(z, self.skews.reshape(4, -1))
 
     def locate(self, xp: Ops, coordinates: Tensor) -> tuple[list[Tensor], Tensor]:
         points, log_jacobian = self.unbounded(xp, coordinates.T)
@@ -129,9 +132,10 @@ class TriangularTransform(NamedTuple):
         return each, (log_jacobian + log_slopes.sum(axis=-1)).T
 
 
-def unskewed(z: Array, shift: Tensor, stretch: Tensor, lean: Tensor) -> Array:
+def unskewed(z: Array, skews: Array) -> Array:
+    shift, stretch, lean, reach = skews
     leaning = (z - shift) / stretch
-    return (leaning - lean * np.sqrt(leaning**2 + SKEW_REACH**2 * (1 - lean**2))) / (1 - lean**2)
+    return (leaning - lean * np.sqrt(leaning**2 + reach**2 * (1 - lean**2))) / (1 - lean**2)
 
 
 def hinges(z: Tensor) -> Tensor:

@@ -1,6 +1,5 @@
 """Averages over the proposal's weighted points, with as many of them as each question needs."""
 
-import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -64,9 +63,8 @@ class ImportanceSampling(Posterior):
         rough, full = (log_likelihood(whole.family, each, theta) for each in (rows, whole.rows))
         return bool(np.allclose(rough, full, rtol=1e-13, atol=_COMPRESSION_ERROR))
 
-    def _sizes(self, first: int, factor: int = 2) -> list[int]:
-        growing = (first * factor**i for i in itertools.count())
-        return [*itertools.takewhile(lambda size: size < self._most, growing), self._most]
+    def _sizes(self, first: int) -> list[int]:
+        return [first << i for i in range((self._most // first).bit_length())]
 
     def _valued(self, function: Function, sizes: list[int]) -> Iterator[tuple[Sample, Array]]:
         """Ever larger samples, with a function's values by scramble and point.
@@ -102,7 +100,7 @@ class ImportanceSampling(Posterior):
 
     def _samples_for(self, integrand: Integrand) -> Iterator[Sample]:
         if isinstance(integrand, _Summarised):
-            for sample, values in self._valued(integrand.summary, self._sizes(_USUAL, 4)):
+            for sample, values in self._valued(integrand.summary, self._sizes(_USUAL)):
                 yield sample.thinned(values, min(values.shape[1] // 4, 16 * math.isqrt(values.shape[1])))
             yield sample.thinned(values, self._most // 4)
         else:

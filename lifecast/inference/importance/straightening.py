@@ -1,20 +1,19 @@
 """Fit a `TriangularTransform` to weighted points, by one robust regression for each coordinate in turn."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
 
-from lifecast.inference.reparameterisation import KNOTS, SKEW_REACH, TriangularTransform, hinges, unskewed
+from lifecast.inference.reparameterisation import KNOTS, TriangularTransform, hinges, unskewed
 from lifecast.models.bounds import NO_BOUND, Bounds
 from lifecast.numerics.backend import Array
 
 _ROUNDS = 4
 _FREEDOM = 8.0  # the residuals are taken for Student's t, so that a far tail does not decide the fit
 _BEND = 0.3  # the prior standard deviation of a hinge's coefficient, in those of the coordinate
-_MATCHED = 2.2  # standard deviations
-_MOST_LEAN = 0.8  # at 1 the map would stop rising on one side
+_SCORES, _REACHES = np.linspace(-2.75, 2.75, 11), np.array([3.0, 1.5, 0.7, 0.3])
+_MOST_LEAN = 0.85  # at 1 the map would stop rising on one side
 _WIDEST = 30.0  # the greatest log-width, so that a far point does not overflow
 
 
@@ -45,16 +44,19 @@ def straighten(
     return transform, np.array(upright)
 
 
-def _unskew(values: Array, weights: Array) -> tuple[tuple[float, float, float], Array]:
-    """The shift, stretch and lean that match three quantiles of a normal, and the values without them."""
-    order, reach = np.argsort(values), SKEW_REACH
-    shares = np.cumsum(weights[order]) - weights[order] / 2
-    low, middle, high = np.interp(special.ndtr([-_MATCHED, 0, _MATCHED]), shares, values[order])
-    stretch = max((high - low) / (2 * _MATCHED), 1e-3)
-    lean = ((high + low) / 2 - middle) / (stretch * (math.hypot(reach, _MATCHED) - reach))
-    lean = float(np.clip(lean, -_MOST_LEAN, _MOST_LEAN))
-    shift = middle - stretch * lean * reach
-    return (shift, stretch, lean), unskewed(values, shift, stretch, lean)
+def _unskew(values: Array, weights: Array) -> tuple[Array, Array]:
+    """The skew that best takes a normal's quantiles to theirs, and the values without it."""
+    order = np.argsort(values)
+    quantiles = np.interp(
+        special.ndtr(_SCORES), np.cumsum(weights[order]) - weights[order] / 2, values[order]
+    )
+    low, middle, high = quantiles[[1, len(_SCORES) // 2, -2]]
+    stretch = max((high - low) / (2 * _SCORES[-2]), 1e-3)
+    leans = ((high + low) / 2 - middle) / (stretch * (np.hypot(_REACHES, _SCORES[-2]) - _REACHES))
+    leans = leans.clip(-_MOST_LEAN, _MOST_LEAN)
+    skews = np.array(np.broadcast_arrays(middle - stretch * leans * _REACHES, stretch, leans, _REACHES))
+    best = skews[:, ((unskewed(quantiles[:, None], skews) - _SCORES[:, None]) ** 2).sum(axis=0).argmin()]
+    return best, unskewed(values, best)
 
 
 def _regress(

@@ -194,7 +194,8 @@ class Count(_OfFleet):
         ages = np.linspace(start, end, _SUMMARY_STEPS + 1 if mode else 2)[:, None]
         for _, points in fleet.blocks(theta, len(ages)):
             family, columns = fleet.by_group, [values[:, None] for values in points]
-            spent = family.hazard_at(ages, columns) - family.hazard_at(reached, columns)
+            spent = family.hazard_at(ages, columns)
+            spent = spent - (family.hazard_at(reached, columns) if self.window.after else spent[0])
             failing = np.diff(spent if self.renewals else -np.exp(-spent), axis=0)
             if mode:
                 failing *= np.diff(family.only(mode).hazard_at(ages, columns), axis=0) / np.diff(
