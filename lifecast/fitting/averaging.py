@@ -106,8 +106,8 @@ def incomparable(problems: Sequence[Problem]) -> str | None:
         return None
     named = in_words([f"{each.family.name} ({each.prior.description})" for each in posteriors])
     return (
-        f"The weights of {named} would be arbitrary, "
-        "since their priors are not proper, nor improper in the same way."
+        f"The weights of {named} would be arbitrary: "
+        "a flat prior can be weighed only against the same flat prior in a family of the same kind."
     )
 
 
@@ -159,7 +159,9 @@ def _prior_for_each(problems: Sequence[Problem]) -> Message:
     name, age = problems[0].log_posterior.family.name, oldest_age(problems[0].observation.data) or 1.0
     low, high = f"{age / 10:.2g}", f"{age * 10:.2g}"
     return Message(
-        "Give every parameter of each family a proper prior of its own, in the form ",
+        "To use one family with your prior, pass ",
+        Option("family", name),
+        ". To average, give every parameter of each family a proper prior of its own, in the form ",
         Phrase(
             f'prior={{"{name}": {{"scale": lc.between({low}, {high}), ...}}, ...}}',
             f"--prior {name}:scale=between:{low},{high}",

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 from scipy import special
 
-from lifecast.errors import Message
+from lifecast.errors import InputError, Message
 from lifecast.fitting.fit_check import check_fit
 from lifecast.fitting.problem import Fit
 from lifecast.fitting.remarks import Remarks, remarks_on
@@ -116,6 +116,11 @@ def _joined(checks: dict[str, Check]) -> Check:
 def without_mode(result: Result, mode: str) -> Result:
     """The same posterior and targets, with one failure mode designed out."""
     fits = [replace(fit, problem=fit.problem.without(mode)) for fit in result.fits]
+    if gone := [target for target in result.targets if getattr(target, "mode", None) == mode]:
+        raise InputError(
+            f"{gone[0]!r} counts the mode {validation.show(mode)}, which would be designed out.",
+            "Leave that target out of predict.",
+        )
     conditionals = [[fit.problem.conditional(target) for target in result.targets] for fit in fits]
     modes = in_words([validation.show(each) for each in fits[0].problem.designed_out])
     note = f"These limits are with {modes} designed out. They assume that the other modes stay as they were."

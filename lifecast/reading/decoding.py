@@ -21,6 +21,11 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, with a note for the echo if its code page had to be assumed."""
     if content.startswith(b"%PDF"):
         raise InputError("The file is a PDF document.", "Save its table as plain CSV or .xlsx.")
+    if content.startswith(b"\x89HDF"):
+        raise InputError(
+            "The file is netCDF or HDF5, not a table.",
+            "If it is a saved result, open it with lc.load, or with the command lifecast report.",
+        )
     encoding = encoding or _marked_encoding(content)
     try:
         return content.decode(encoding or "utf-8"), []

@@ -112,3 +112,13 @@ def test_a_refusal_gives_its_cure_as_flags(flags, cure, run):
     code, out, err = run(f"predict test.csv {flags} --method exact")
     assert (code, out) == (2, "")
     assert cure in err.splitlines()[-1]
+
+
+def test_a_saved_result_is_not_taken_for_data(run):
+    run("predict fleet.csv --family weibull --method exact --save fleet.nc")
+    assert "lifecast report" in run("predict fleet.nc")[2]
+
+
+def test_a_count_of_the_mode_that_is_designed_out_is_refused(run):
+    flags = "--competing-risks --mode 'failure mode' --within 9 --only-mode surge --without surge"
+    assert "would be designed out" in run(f"predict test.csv --family exponential {flags} --method exact")[2]

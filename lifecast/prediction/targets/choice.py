@@ -17,6 +17,8 @@ _MOST_DEFAULT_TARGETS = 12
 
 
 def checked_target(target: object, observation: Observation) -> Target:
+    if isinstance(target, type) and issubclass(target, Target):
+        raise InputError(f"{target.__name__} is a class.", f"Call it, as in lc.{target.__name__}(...).")
     if not isinstance(target, Target):
         raise InputError(
             f"{validation.show(target)} is not a target.",
