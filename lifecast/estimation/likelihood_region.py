@@ -20,6 +20,7 @@ Function = Callable[[Theta], Array]
 
 _DIRECTIONS = 32
 _RADII = np.array([0.1, 0.3, 0.6, 0.9, 1.4, 2.5])  # of the cloud, in units of the search's reach
+_ONWARDS = np.array([1.0, 3, 10])  # in units of its last stride
 _ROUNDS = 40
 _STEP = 1e-4  # of a standard error
 _SLACK = 1e-7  # in z
@@ -70,12 +71,14 @@ class LikelihoodRegion:
 
     def _summit(self, gain: Callable[[Array], Array], point: Array, radius: float) -> Array:
         """The point of the region with the greatest gain. The reach doubles, since it may have no end."""
-        best, reach = gain(point[None])[0], radius
+        best, reach, stride = gain(point[None])[0], radius, np.zeros(len(point))
         for _ in range(_ROUNDS):
-            cloud = np.minimum(point + reach * self._cloud @ self._basis.T, self._bounds)
+            # Far along an endless ridge, only the way that the search came still leads on.
+            offsets = np.vstack([reach * self._cloud @ self._basis.T, _ONWARDS[:, None] * stride])
+            cloud, last = np.minimum(point + offsets, self._bounds), point
             cloud = np.vstack([point, cloud[self._distance(cloud) <= radius]])
             point = self._climb(gain, cloud[np.nanargmax(gain(cloud))], radius, 2 * reach)
-            previous, best, reach = best, gain(point[None])[0], 2 * reach
+            previous, best, reach, stride = best, gain(point[None])[0], 2 * reach, point - last
             if not (math.isfinite(best) and previous + 1e-9 * (1 + abs(best)) < best <= _LARGEST_LOG):
                 break
         return point

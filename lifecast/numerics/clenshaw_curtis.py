@@ -5,6 +5,7 @@ panels, as it can from a Gauss rule.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +13,19 @@ from numpy.polynomial import chebyshev
 
 from lifecast.numerics.backend import Array, Index
 
-_DEGREE = 16
-# Pulled in a little, so that a jump at a panel's end is seen from the panel's own side.
-_NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE) * (1 - 1e-9)
-_FROM_SERIES = chebyshev.chebvander(_NODES, _DEGREE).T
-_TO_SERIES = np.linalg.inv(_FROM_SERIES)
-_SERIES_INTEGRALS = np.array([0 if k % 2 else 2 / (1 - k * k) for k in range(_DEGREE + 1)])
+DEGREE = 16
+_SERIES_INTEGRALS = np.array([0 if k % 2 else 2 / (1 - k * k) for k in range(DEGREE + 1)])
 _MOST_HALVINGS = 48
 _MOST_PANELS_PER_ROW = 64  # halved in one round; more than this means noise, not structure
+
+
+@cache
+def _rule(degree: int) -> tuple[Array, Array, Array]:
+    """The nodes; the map from values there to a series; and that from a series of full degree to values."""
+    # Pulled in a little, so that a jump at a panel's end is seen from the panel's own side.
+    nodes = -np.cos(np.pi * np.arange(degree + 1) / degree) * (1 - 1e-9)
+    from_series = chebyshev.chebvander(nodes, DEGREE).T.astype(float)
+    return nodes, np.linalg.inv(from_series[: degree + 1]).astype(float), from_series
 
 
 class Panels(NamedTuple):
@@ -33,7 +39,7 @@ class Panels(NamedTuple):
     @property
     def integrals(self) -> Array:
         """By function and panel."""
-        return self.series @ _SERIES_INTEGRALS * (self.high - self.low) / 2
+        return self.series @ _SERIES_INTEGRALS[: self.series.shape[-1]] * (self.high - self.low) / 2
 
     @property
     def errors(self) -> Array:
@@ -61,7 +67,7 @@ class Panels(NamedTuple):
     def values_at(self, panel: Index, nodes: Array) -> Array:
         """The first function at a row of the rule's nodes, on all or a part of each of these panels."""
         low, width, series = self.low[panel], (self.high - self.low)[panel], self.series[0, panel]
-        values = series @ _FROM_SERIES
+        values = series @ _rule(nodes.shape[1] - 1)[2]
         if (is_part := nodes[:, -1] - nodes[:, 0] < width * (1 - 2e-9)).any():
             local = 2 * (nodes[is_part] - low[is_part, None]) / width[is_part, None] - 1
             values[is_part] = chebyshev.chebval(local.clip(-1, 1), series[is_part].T[..., None], tensor=False)
@@ -75,6 +81,7 @@ def integrate(
     *,
     relative: Array | float = 0.0,
     groups: Index | None = None,
+    degree: int = DEGREE,
 ) -> Panels:
     """Halve the panels between each row's `edges` until every function meets its absolute `tolerance`.
 
@@ -85,10 +92,10 @@ def integrate(
     edges, relative = np.sort(edges, axis=1), np.broadcast_to(relative, len(edges))
     row, column = np.nonzero(np.diff(edges, axis=1) > 0)
     low, high = edges[row, column], edges[row, column + 1]
-    finished = []
+    (nodes, to_series, _), finished = _rule(degree), []
     for halvings in range(_MOST_HALVINGS + 1):
         middle, half = (low + high) / 2, (high - low) / 2
-        panels = Panels(row, low, high, integrand(row, middle[:, None] + half[:, None] * _NODES) @ _TO_SERIES)
+        panels = Panels(row, low, high, integrand(row, middle[:, None] + half[:, None] * nodes) @ to_series)
         rough = (panels.errors > tolerance[:, None] / 8 + relative[row] * np.abs(panels.integrals)).any(
             axis=0
         )

@@ -78,3 +78,11 @@ def test_compare_fits_a_lone_failure_among_late_entries():
     assert table.loc["burr12", "log_likelihood"] == pytest.approx(-best.fun, abs=1e-6)
     # Theory: one failure in 104 units of time at risk.
     assert table.loc["exponential", "log_likelihood"] == pytest.approx(-log(104) - 1)
+
+
+def test_a_likelihood_ratio_limit_along_an_endless_ridge_is_infinite():
+    # Theory: as its shape grows a Lomax becomes the exponential, which here lies inside the 99% region.
+    times = stats.lomax(4.5).ppf((np.arange(100) + 0.5) / 100)
+    fit, limit = (lc.fit_mle(times, family=family) for family in ("lomax", "exponential"))
+    assert 0 < 2 * (fit.log_likelihood - limit.log_likelihood) < stats.chi2.ppf(0.99, 1)
+    assert lc.fit_mle(times, family="lomax", level=0.99).parameters["upper"].tolist() == [inf, inf]

@@ -21,8 +21,10 @@ _NEAR_NORMAL, _MANY_FAILURES = Cells(48, 48), 25  # the first grid, from this ma
 _HOPELESS = 1e5  # a grid that misses its tolerance by this factor is not worth refining
 _HOPELESS_AT_CORNER = 4.0  # where halving the cells only quarters the error
 # Many corners are each slight, and a panel between every two would cost more than these grids do.
-_MANY_CORNERS, _ACROSS_CORNERS = 12, {Cells(64, 384): 1e5, Cells(96, 1200): 1e3}
+_MANY_CORNERS = 12
+_ACROSS_CORNERS = {Cells(96, 256): 300.0, Cells(96, 1024): 10.0}  # and the miss that each may make good
 _MOST_GAIN = 3000.0  # in accuracy, from half of the fine grid to the whole
+_BATCH = 12  # queries
 _INTEGRAL_ERROR = 1e-7  # relative, with half of the nodes left out
 _FLOORS = (1e-12, 1e-19)  # errors in a table of the density; the second is made only for a far tail
 
@@ -54,20 +56,29 @@ class Quadrature(Posterior):
         if (errors <= tolerance).all():
             return averages, errors
         miss = (errors / tolerance).max(axis=0)
-        corners = np.array([self._corners(integrand.breakpoints(query)) for query in queries])
-        rungs = {_FINE: np.where(corners, _HOPELESS_AT_CORNER, _HOPELESS) * (corners < _MANY_CORNERS)}
-        rungs |= {cells: hopeless * (corners >= _MANY_CORNERS) for cells, hopeless in _ACROSS_CORNERS.items()}
-        for cells, hopeless in rungs.items():
+        breakpoints = [integrand.breakpoints(query) for query in queries]
+        corners = np.array([self._corners(each) for each in breakpoints])
+        are_many = corners >= _MANY_CORNERS
+        for cells, hopeless in (
+            (_FINE, np.where(corners, _HOPELESS_AT_CORNER, _HOPELESS) * ~are_many),
+            *((cells, most * are_many) for cells, most in _ACROSS_CORNERS.items()),
+        ):
             if (close := (miss > 1) & (miss < hopeless)).any():
                 finer, halved, tolerance[:, close] = self._grid_average(integrand, queries[close], cells)
                 # On a smooth integrand, the first grid is a far closer rival than half of this one.
                 least = halved / np.where(corners[close], 1, _MOST_GAIN)
                 errors[:, close] = np.abs(finer - averages[:, close]).clip(least, halved)
                 averages[:, close], miss = finer, (errors / tolerance).max(axis=0)
-        for i in np.flatnonzero(~(miss <= 1)):
+        # Queries with the same corners need the same panels, and may share an integrand's work on them.
+        batches: dict[object, list[int]] = {}
+        for i in np.flatnonzero(~(miss <= 1)).tolist():
+            batches.setdefault((breakpoints[i].tobytes(), i // _BATCH) if corners[i] else i, []).append(i)
+        for batch in batches.values():
             # A spike can fall between all the nodes, and a guess of 0 would demand every digit.
-            guess = np.maximum(averages[:, i], errors[:, i].max())
-            averages[:, i], errors[:, i] = self._adaptive_average(integrand, queries[i], guess)
+            guess = np.maximum(averages[:, batch], errors[:, batch].max(axis=0))
+            averages[:, batch], errors[:, batch] = self._adaptive_average(
+                integrand, queries[batch], breakpoints[batch[0]], guess
+            )
         return averages, errors
 
     def _corners(self, breakpoints: Array) -> int:
@@ -108,20 +119,21 @@ class Quadrature(Posterior):
                 break
         return averages, np.abs(estimates[..., 1:] - estimates[..., :1]).max(axis=-1) + unseen, tolerance
 
-    def _adaptive_average(self, integrand: Integrand, query: float, guess: Array) -> tuple[Array, Array]:
-        """By function, for one query. The `guess` at the averages sets the absolute tolerance."""
-        queries, breakpoints = np.array([query]), integrand.breakpoints(query)
+    def _adaptive_average(
+        self, integrand: Integrand, queries: Array, breakpoints: Array, guess: Array
+    ) -> tuple[Array, Array]:
+        """By function and query. The `guess` at the averages sets the absolute tolerance."""
 
         def functions(theta: Theta) -> Array:
-            return integrand.evaluate(theta, queries)[:, 0]
+            return integrand.evaluate(theta, queries).reshape(guess.size, -1)
 
-        tolerance = integrand.tolerance(guess[:, None], queries)[:, 0]
+        tolerance = integrand.tolerance(guess, queries)
         for _ in range(3):
-            sums, errors = self._panels(tolerance.min()).integrate(functions, tolerance, breakpoints)
-            averages = sums[1:] / sums[0]
-            errors = (errors[1:] + errors[0] * averages) / sums[0]
+            sums, slips = self._panels(tolerance.min()).integrate(functions, tolerance.ravel(), breakpoints)
+            averages = (sums[1:] / sums[0]).reshape(guess.shape)
+            errors = (slips[1:].reshape(guess.shape) + slips[0] * averages) / sums[0]
             # The guess that set the tolerance may have been far too large.
-            needed = integrand.tolerance(averages[:, None], queries)[:, 0]
+            needed = integrand.tolerance(averages, queries)
             if ((errors <= needed) | (tolerance <= 4 * needed)).all():
                 break
             tolerance = needed

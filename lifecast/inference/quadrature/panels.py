@@ -13,15 +13,17 @@ import numpy as np
 from lifecast.inference.quadrature.grid import Grid, inner_axis, outer_axis
 from lifecast.inference.quadrature.ridge import RidgeMap
 from lifecast.numerics.backend import Array, Index, Theta, as_points, ignore_float_errors
-from lifecast.numerics.clenshaw_curtis import Panels, integrate
+from lifecast.numerics.clenshaw_curtis import DEGREE, Panels, integrate
 
 Functions = Callable[[Theta], Array]
 """Gives an array by function and point."""
 
 _FIRST_EDGES = np.linspace(0, 1, 7)
-_MOST_BREAKPOINTS = 128  # the rest are left for the panels to find
+_MOST_BREAKPOINTS = 400  # the rest are left for the panels to find
+_MANY_PIECES, _LOW_DEGREE = 24, 6  # a slice cut into so many is nearly straight on each
 _RELATIVE = 1e-10  # no panel of the density need be more exact than this share of its own mass
-_IGNORED = 1e-3  # a panel whose mass is below this share of the tolerance
+_NORMALISED = 1e-8  # the error allowed in the density's own integral
+_TRAPEZOID_CELLS, _HOPELESS = 64, 1e6  # they are doubled, unless the tolerance is missed by that factor
 
 
 class _Slices(NamedTuple):
@@ -49,6 +51,7 @@ class PanelRule:
         """The integrals of the density and of the density times each function, and their errors."""
         if self._map.log_posterior.free[-1] != "scale":
             breakpoints = breakpoints[:0]
+        breakpoints = breakpoints[breakpoints < self._grid.theta[-1].max()]
 
         def marginal(_: Index, outer: Array) -> Array:
             parts = self._along(self._slices(outer), functions, tolerance / self._span, breakpoints)
@@ -59,10 +62,25 @@ class PanelRule:
                 sums, errors = np.split(marginal(np.zeros(1, int), self._grid.ridge.outer[None])[:, 0, 0], 2)
                 return sums, errors
             # The slices' errors ride along as further functions, on which no demand is made.
-            demands = np.concatenate([[np.inf], tolerance, np.full(len(tolerance) + 1, np.inf)])
-            totals, errors = integrate(marginal, self._outer_edges, demands).totals(1)
-        sums, inner_errors = np.split(totals[:, 0], 2)
-        return sums, np.abs(inner_errors) + errors[: len(sums), 0]
+            demands = np.concatenate([[_NORMALISED], tolerance, np.full(len(tolerance) + 1, np.inf)])
+            totals, errors = self._by_trapezoid(marginal, demands)
+            if not (errors <= demands / 2).all():
+                totals, errors = np.array(integrate(marginal, self._outer_edges, demands).totals(1))[..., 0]
+        sums, inner_errors = np.split(totals, 2)
+        return sums, np.abs(inner_errors) + errors[: len(sums)]
+
+    def _by_trapezoid(self, marginal: Callable[[Index, Array], Array], demands: Array) -> tuple[Array, Array]:
+        """Integrating along the slices usually leaves something smooth, which even slices resolve."""
+        cells, rows = _TRAPEZOID_CELLS, np.zeros(1, int)
+        outer, log_slope = outer_axis(self._map).at(np.linspace(0, 1, 2 * cells + 1))
+        weights = np.exp(log_slope[0]) / cells
+        even = marginal(rows, outer[:, ::2])[:, 0] * weights[::2]
+        totals = even.sum(axis=1)
+        errors = np.abs(totals - 2 * even[:, ::2].sum(axis=1))
+        if 1 < (2 * errors / demands).max() < _HOPELESS:
+            odd = marginal(rows, outer[:, 1::2])[:, 0] @ weights[1::2]
+            return (totals + odd) / 2, np.abs(totals - odd) / 2
+        return totals, errors
 
     @cached_property
     def log_integral(self) -> float:
@@ -79,13 +97,14 @@ class PanelRule:
                 np.bincount(slices.panels.row, slices.mass, outer.size).astype(float).reshape(1, *outer.shape)
             )
 
-        panels = integrate(marginal, self._first_edges, np.array([2e-9]), relative=self._noise(0.0))
+        panels = integrate(marginal, self._first_edges, np.array([_NORMALISED]), relative=self._noise(0.0))
         return np.union1d(panels.low, panels.high)[None]
 
     def _along(self, slices: _Slices, functions: Functions, tolerance: Array, breakpoints: Array) -> Array:
         """By slice: the integrals of the density and of its product with each function, then their errors."""
         rows, size = slices.panels.row, len(slices.outer)
-        matters = slices.mass > _IGNORED * tolerance.min(initial=np.inf)
+        # Rounded down, so that most queries see the same points and an integrand can keep its work on them.
+        matters = slices.mass > 100 ** np.floor(np.log10(tolerance.min(initial=np.inf)) / 2 - 1)
         sums = np.zeros((2, 1 + len(tolerance), size))
         sums[:, 0] = [np.bincount(rows, values, size) for values in (slices.mass, slices.error)]
         sums[1, 1:] = np.bincount(rows, np.abs(slices.mass) * ~matters, size)
@@ -101,7 +120,11 @@ class PanelRule:
             low, high = density.low[:, None], density.high[:, None]
             edges = np.hstack([low, high, np.clip(breakpoints, low, high)])
             noise = self._noise(np.maximum(np.abs(low), np.abs(high))[:, 0] / (high - low)[:, 0])
-            found = integrate(integrand, edges, tolerance, relative=noise / 10, groups=density.row)
+            pieces = len(low) + ((low < breakpoints) & (breakpoints < high)).sum()
+            degree = _LOW_DEGREE if pieces > _MANY_PIECES * len(np.unique(density.row)) else DEGREE
+            found = integrate(
+                integrand, edges, tolerance, relative=noise / 10, groups=density.row, degree=degree
+            )
             integrals, errors = found.totals(len(outer))
             errors += np.abs(integrals) * (slices.error / slices.mass)[matters]
             for part, values in zip(sums, (integrals, errors), strict=True):

@@ -130,7 +130,7 @@ class Fleet:
     def breakpoints(self, window: Window) -> Array:
         if not self.family.starts_at_scale:
             return np.empty(0)
-        ages = np.concatenate([np.unique(ages)[:64] for ages in self.span(window)])
+        ages = np.concatenate([np.unique(ages)[:400] for ages in self.span(window)])
         return np.log(np.unique(ages[ages > 0]))
 
     def _exposure(self, columns: Theta, start: Array, length: Array) -> Array:

@@ -41,7 +41,7 @@ def finite_mean(curve: Curve, quantiles: Quantiles, horizon: float, power: float
     if math.isinf(stop):
         stop = marks[-1]
     typical = min(marks[2], stop)
-    start = min(max(marks[0], typical * 1e-10), stop / 2)
+    start = min(max(marks[0], typical * 1e-6), stop / 2)
     edges = np.log(np.r_[start, stop, marks].clip(start, stop))
 
     def survival(excess: Array) -> Array:
