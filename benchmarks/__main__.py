@@ -5,10 +5,22 @@ import os
 import platform
 from importlib import metadata
 
-from benchmarks import counts, fit_check, growth, peers, report, spread
+from benchmarks import counts, fit_check, growth, peers, regression, report, spread
 
-COMPARISONS = {**peers.COMPARISONS, "count": counts.count, "report": report.report}
-TABLES = {"growth": growth.lines, "fit_check": fit_check.lines, "fleet": counts.lines, "spread": spread.lines}
+COMPARISONS = {
+    "regression-nuts": regression.nuts,
+    "regression-exact": regression.exact,
+    **peers.COMPARISONS,
+    "count": counts.count,
+    "report": report.report,
+}
+TABLES = {
+    "regression-growth": regression.lines,
+    "growth": growth.lines,
+    "fit_check": fit_check.lines,
+    "fleet": counts.lines,
+    "spread": spread.lines,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)

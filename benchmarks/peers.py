@@ -1,12 +1,14 @@
 """lifecast beside what one would use instead. A comparison gives the work, the peer and their times."""
 
 import logging
+import os
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 
@@ -30,16 +32,35 @@ def weibull_fleet(size: int) -> tuple[Any, Any]:
 
 
 def nuts() -> Iterator[Row]:
-    by_hand = _by_hand()
-    ours, theirs = _least_ess(DOUBLY().idata), _least_ess(by_hand.sample(1))
+    by_hand = by_hand_module()
+    ours, theirs = least_ess(DOUBLY().idata), least_ess(by_hand.sample(1))
     times = in_turns(DOUBLY, lambda: by_hand.limits(by_hand.sample(1)))
     yield f"Repeat NUTS call (bulk ESS {ours:,.0f})", f"`pm.sample` by hand (bulk ESS {theirs:,.0f})", *times
 
 
 def doubly() -> Iterator[Row]:
     ours = partial(lc.fit_and_predict, *lc.datasets.doubly_censored()[:2], family="pareto", method="exact")
-    times = in_turns(ours, partial(_by_hand().sample, 1), rounds=3)
+    times = in_turns(ours, partial(by_hand_module().sample, 1), rounds=3)
     yield "The doubly censored example, exact, all 11 unseen failures", "`pm.sample` by hand", *times
+
+
+def cold_call() -> Iterator[Row]:
+    def cold(*arguments: str) -> None:
+        with tempfile.TemporaryDirectory() as empty:
+            caches = {
+                "LIFECAST_CACHE": empty,
+                "NUMBA_CACHE_DIR": empty,
+                "PYTENSOR_FLAGS": f"base_compiledir={empty}",
+            }
+            with mock.patch.dict(os.environ, caches):
+                python(*arguments)()
+
+    works = partial(cold, "-c", FIRST_CALL), partial(cold, "-m", "benchmarks.by_hand")
+    yield (
+        "First NUTS call, with empty caches",
+        "the script by hand, likewise",
+        *in_turns(*works, rounds=1, warm=False),
+    )
 
 
 def first_call() -> Iterator[Row]:
@@ -48,8 +69,8 @@ def first_call() -> Iterator[Row]:
 
 
 def metropolis() -> Iterator[Row]:
-    ours, theirs = partial(DOUBLY, method="metropolis"), partial(_by_hand().sample, 1, metropolis=True)
-    sizes = _least_ess(ours().idata), _least_ess(theirs())
+    ours, theirs = partial(DOUBLY, method="metropolis"), partial(by_hand_module().sample, 1, metropolis=True)
+    sizes = least_ess(ours().idata), least_ess(theirs())
     times = 1000 * np.array(in_turns(ours, theirs, rounds=3)) / sizes
     yield "Repeat Metropolis call, per 1,000 effective draws", "`pm.Metropolis` by hand", *times
 
@@ -91,7 +112,7 @@ def study() -> Iterator[Row]:
         seed=1,
     )
     whole, limits_only, theirs = in_turns(
-        ours, partial(ours, estimates=False), partial(_by_hand().sample, 1), rounds=3
+        ours, partial(ours, estimates=False), partial(by_hand_module().sample, 1), rounds=3
     )
     yield "Conjugate study, 5,000 replications, one core", "one PyMC fit by hand", whole, theirs
     yield "The same with `estimates=False`", "one PyMC fit by hand", limits_only, theirs
@@ -136,6 +157,7 @@ def command() -> Iterator[Row]:
 COMPARISONS: dict[str, Callable[[], Iterator[Row]]] = {
     "nuts": nuts,
     "first-call": first_call,
+    "cold-call": cold_call,
     "metropolis": metropolis,
     "doubly": doubly,
     "exact": partial(exact, 50),
@@ -147,7 +169,7 @@ COMPARISONS: dict[str, Callable[[], Iterator[Row]]] = {
 }
 
 
-def _by_hand() -> Any:
+def by_hand_module() -> Any:
     with silence_dependencies():
         from benchmarks import by_hand
     logging.getLogger("pymc").setLevel(logging.CRITICAL)
@@ -155,5 +177,5 @@ def _by_hand() -> Any:
     return by_hand
 
 
-def _least_ess(idata: Any) -> float:
+def least_ess(idata: Any) -> float:
     return min(float(arviz().ess(idata.posterior[name].to_numpy())) for name in ("shape", "scale"))

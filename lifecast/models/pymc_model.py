@@ -1,5 +1,6 @@
 """The posterior as a PyMC model. Every number in it is data, so its graph serves any data and prior."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -62,14 +63,30 @@ def _flat(name: str) -> Tensor:
 
 def pymc_model(log_posterior: LogPosterior, transform: Transform) -> Any:
     family, free = log_posterior.family, log_posterior.free
+    numbers, taken = (
+        model_data(log_posterior, transform),
+        {"chain", "draw", "jacobian", "prior", *log_posterior.rows},
+    )
+
+    def label(name: str) -> str:
+        """Users name columns and modes, and PyMC takes neither every name nor one name twice."""
+        allowed = re.sub(r"[/:\x00-\x1f]", "_", name) or "_"
+        while allowed in taken:
+            allowed += "_"
+        taken.add(allowed)
+        return allowed
+
+    labels = [label(name) for name in family.parameters]
     with pm.Model() as model:
-        data = {name: pm.Data(name, values) for name, values in model_data(log_posterior, transform).items()}
+        data = {name: pm.Data(label(name), values) for name, values in numbers.items()}
         as_data = type(transform)(*(data[f"transform_{name}"] for name in transform._asdict()))
-        free_theta, log_jacobian = as_data.locate(PYTENSOR, pt.stack([_flat(f"z_{name}") for name in free]))
+        free_theta, log_jacobian = as_data.locate(
+            PYTENSOR, pt.stack([_flat(label(f"z_{name}")) for name in free])
+        )
         located = dict(zip(free, free_theta, strict=True))
         theta = [located[name] if name in free else data[f"known_log_{name}"] for name in family.parameters]
-        for name, log_value in zip(family.parameters, theta, strict=True):
-            pm.Deterministic(name, log_value if name in family.slopes else pt.exp(log_value))
+        for name, shown, value in zip(family.parameters, labels, theta, strict=True):
+            pm.Deterministic(shown, value if name in family.slopes else pt.exp(value))
         pm.Potential("jacobian", log_jacobian)
         pm.Potential("prior", _log_prior(data["prior_constants"], theta))
         for kind in log_posterior.rows:

@@ -16,6 +16,7 @@ from lifecast.numerics.backend import Array
 from lifecast.numerics.newton import Peaks
 
 _LONGEST_STRIDE = 1.5
+_STALLED, _NEAREST_TO_BOUND = 6, 30.0  # steps; log units
 _VALLEY = 10.0  # the mass must fall this far before a plateau, so that it hardly matters where the fence is
 
 
@@ -40,14 +41,22 @@ def find_extent(surface: Surface, peaks: Peaks) -> Extent:
     steps = list(follow_ridge(surface, peaks, ways, _LONGEST_STRIDE, PLATEAU_DEPTH))
     for way, (index, side) in enumerate(ways):
         passed = [np.array([x.points[:, index], x.depths, x.mass_depths])[:, x.ways == way] for x in steps]
-        position, depth, mass_depth = np.hstack(passed)
-        if not (depth.max() > PLATEAU_DEPTH and mass_depth.max() > _VALLEY):
+        position, depth, mass_depth = _trusted(np.hstack(passed), surface.bounds.upper[index])
+        if not (depth.max(initial=0) > PLATEAU_DEPTH and mass_depth.max() > _VALLEY):
             name, trend = log_posterior.free[index], "grows" if side > 0 else "shrinks"
             cause = f"The density does not fall away as {name} {trend}"
             raise refusal(log_posterior, cause if flaw is UNEXPLAINED_PLATEAU else flaw.cause)
         is_endless |= mass_depth[-1] < min(mass_depth.max(), PLATEAU_DEPTH)
         fence[int(side > 0), index] = position[mass_depth.argmax()]
     return Extent(fence[0], fence[1], (flaw.note,) * bool(is_endless))
+
+
+def _trusted(record: Array, upper: float) -> Array:
+    """Where floating point gives out, any density seems to fall. So a walk ends once it has levelled off."""
+    positions, _, mass_depths = record
+    has_ended = positions > upper + _NEAREST_TO_BOUND
+    has_ended[_STALLED:] |= mass_depths[_STALLED:] < mass_depths[:-_STALLED] + 0.1
+    return record[:, ~np.logical_or.accumulate(has_ended)]
 
 
 def _doubtful_ways(surface: Surface) -> list[Way]:

@@ -52,8 +52,8 @@ def _compile(log_posterior: LogPosterior, transform: Transform) -> Any:
     graph, data = ScalarGraph(), model_data(log_posterior, transform)
     with own_model(log_posterior, transform) as model:
         inputs = {x: graph.coordinate(i) for i, x in enumerate(model.value_vars)}
-        for item, (name, first) in enumerate(zip(data, _first_columns(data, log_posterior), strict=True)):
-            inputs[model[name]] = graph.data(item, data[name].shape, first)
+        items = zip(model.data_vars, data.values(), _first_columns(data, log_posterior), strict=True)
+        inputs |= {x: graph.data(item, values.shape, first) for item, (x, values, first) in enumerate(items)}
         logp = model.logp()
         height, *slopes = graph.translate([logp, *pytensor.grad(logp, model.value_vars)], inputs)
     value_and_gradient = scalar_function(graph.formulas, height, slopes)
