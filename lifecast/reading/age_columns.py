@@ -6,10 +6,11 @@ from itertools import permutations
 import numpy as np
 
 from lifecast.errors import InputError, Message, Option, Part
-from lifecast.reading import clues, headings
+from lifecast.reading import clues, headings, measures
 from lifecast.reading.cells import is_date
 from lifecast.reading.languages import is_translated
 from lifecast.reading.lists import find_two_lists
+from lifecast.reading.numerals import SPLIT_RANGES
 from lifecast.reading.roles import Search
 from lifecast.reading.table import Column, listing
 
@@ -27,7 +28,7 @@ def find_ages(search: Search) -> None:
             "The options give ages in more than one way.",
             Message("Pass ", Option("time"), ", or ", _BOUNDS, ", or ", dates, "; not a mixture."),
         )
-    if _take_two_lists(search, asked) or _take_last_inspected(search, asked):
+    if _take_last_inspected(search, asked) or _take_two_lists(search, asked):
         return
     candidates = _candidates(search)
     ways = ways or [way for way in _WAYS if all(candidates[role] for role in way[:2])]
@@ -62,6 +63,9 @@ def find_lone_time(search: Search) -> None:
     search.take("time", search.free if alone else named or _possible_lives(search))
     if "time" in search.roles:
         return
+    for column in search.free:
+        if 2 * len(ranges := list(filter(measures.is_range, column.sample))) > len(column.sample):
+            raise column.fault(ranges[0], SPLIT_RANGES)
     hint: Part = ""
     if not any(column.name for column in search.free):
         hint = Message(
@@ -128,9 +132,12 @@ def _possible_lives(search: Search) -> list[Column]:
 def _take_two_lists(search: Search, asked: set[str]) -> bool:
     if search.request.layout or search.request.failed is not None:
         return False
-    if asked - {"time", "count", "entry", "mode", "retired"}:
+    if asked - {"time", "running", "count", "entry", "mode", "retired"}:
         return False
-    lists = find_two_lists(search.free, search.roles.get("time"))
+    stated = any(clues.is_status(column) or clues.serves_as_status(column) for column in search.free)
+    if str(search.coding.running).isdecimal() and not stated:
+        search.take_as_column("running")
+    lists = find_two_lists(search.free, search.roles.get("time"), search.roles.get("running"))
     for role, column in lists.items():
         search.take(role, [column])
     return bool(lists)
@@ -139,10 +146,11 @@ def _take_two_lists(search: Search, asked: set[str]) -> bool:
 def _take_last_inspected(search: Search, asked: set[str]) -> bool:
     """Weibull++'s layout: a failure lies between the last inspection and the time."""
     inspected = [column for column in search.numeric(headings.is_last_inspected) if column.sample]
-    if len(inspected) != 1 or asked & {"lower", "upper", "start", "end", "as_of"}:
+    if len(inspected) != 1 or asked & {"lower", "upper", "start", "end", "as_of", "running"}:
         return False
     times = [search.roles["time"]] if "time" in asked else search.numeric(headings.is_time)
     times = [column for column in times if column not in inspected]
+    times = times or list(filter(clues.could_be_a_life, search.named(headings.is_first_failed)))
     if len(times) != 1 or not headings.follows_inspection(times[0].name, inspected[0].name):
         return False
     search.take("lower", inspected)

@@ -45,14 +45,22 @@ def to_columns(above: Sequence[Row], layout: Layout, body: Body) -> tuple[list[C
     if not layout.given:
         refuse_earlier_table(above)
     names = dict(enumerate(layout.names or ()))
+    below = [] if layout.heading is None else above[layout.heading + 1 :]
+    units = {index: str(cell) for _, cells in below if not is_rule(cells) for index, cell in enumerate(cells)}
     columns = [
-        Column(names.get(index, ""), index + 1, cells, lambda row: f"Row {numbers[row]}")
+        Column(
+            names.get(index, ""),
+            index + 1,
+            cells,
+            lambda row: f"Row {numbers[row]}",
+            subheading=units.get(index, ""),
+        )
         for index, cells in enumerate(body.columns)
         if names.get(index) or not (cells.empty() | cells.ending(ABSENT)).all()
     ]
     first = numbers[0] if layout.heading is None else above[-1][0] + 1
     skipped = {
-        "title or unit": sum(not is_rule(cells) for _, cells in above) - bool(names),
+        "title or unit": sum(not is_rule(cells) for _, cells in above) - bool(names) - layout.stacked,
         "blank": numbers[-1] - first + 1 - len(numbers),
     }
     return columns, [f"{n:,} {kind} row{'s' * int(n > 1)} skipped" for kind, n in skipped.items() if n > 0]

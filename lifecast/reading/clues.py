@@ -81,6 +81,18 @@ def names_the_units(column: Column) -> bool:
     return True
 
 
+def is_only_a_label(column: Column) -> bool:
+    return labels.is_condition(column.name) or labels.is_note(column.name) or names_the_units(column)
+
+
+def dwindles(column: Column, ages: Column) -> bool:
+    """Whether a column never rises as the ages do, like the number of units that still work."""
+    if not (is_all_numbers(column) and is_all_numbers(ages) and exceeds(column, 2)):
+        return False
+    steps = np.diff(column.values)
+    return bool((steps <= 0).all() and steps.any() and (np.diff(ages.values) > 0).all())
+
+
 def may_be_tally(column: Column, others: list[Column]) -> bool:
     """Whether a column under a loose heading, such as "#", "size" or "n_events", counts its row's units."""
     if not headings.may_be_tally(column.name) or not counts_something(column) or column.blank.any():
@@ -128,7 +140,7 @@ def could_be_a_life(column: Column) -> bool:
 
 def is_status(column: Column) -> bool:
     """By an English heading, or by cells that can be nothing else."""
-    if _is_label(column) or column.holds(is_date):
+    if _is_label(column) or column.holds(is_date) or (column.unit and exceeds(column, 2)):
         return False
     if headings.is_status(column.name) and not languages.is_translated(column.name):
         return not (headings.says_how_many(column.name) and exceeds(column, 1))

@@ -9,7 +9,7 @@ _TALLIES = ("cohorts", "life-table")
 
 
 def find_counts(search: Search) -> None:
-    if _take_tally(search):
+    if "survivors" in search.roles or _take_tally(search):
         return
     roles = search.roles
     search.take("count", search.amounts(headings.is_count))

@@ -11,23 +11,27 @@ from functools import cached_property
 import numpy as np
 
 from lifecast.errors import Message, Option, Part
-from lifecast.reading import clues, headings, labels
+from lifecast.reading import clues, headings, labels, measures, tally_headings
 from lifecast.reading.cells import UNCALCULATED, is_date, is_duration, is_numeric, spell
 from lifecast.reading.request import Request
 from lifecast.reading.rows import Reading
-from lifecast.reading.state_words import State, meaning
+from lifecast.reading.state_words import State, code, meaning
 from lifecast.reading.states import read_marks
 from lifecast.reading.store import Floats, Mask
 from lifecast.reading.table import Column, listing
+from lifecast.reading.tallies import count_offers, dwindling_offers
 
 _MOST_WARNINGS = 3
 _FEW_CODES = 4
 _WITHDRAWN = "it counts units withdrawn or lost, give those units rows of their own, as retired"
+_RETURNS = "it holds a period's returns, head it like the other periods, and put it in order among them"
 _SHARES = "it is the share of each row's units that failed, give their number in a column of claims"
 _SAYS_NOT_FAILED = (
-    r"\b(still (running|working|operating|going|alive|in (service|use))|suspended|censored|survived|run-?out"
-    r"|no failure|(not|never) fail(ed)?|test (stopped|ended|aborted))\b"
+    r"\b(still (running|working|operating|going|alive|ok|good|in (service|use))|suspended|censored|run-?outs?"
+    r"|surviv(ed|ing|ors?)|no failures?|(not|never|non)[- ](yet )?fail(ed|ures?)?|unfailed"
+    r"|test (stopped|ended|aborted))\b"
 )
+_SAYS_SORTED = re.compile(r"\b(fail(ed|ures?)?|broken|dead|ok|good|pass(ed)?)\b")
 
 
 def find_doubts(unused: list[Column], reading: Reading, request: Request) -> list[str]:
@@ -65,6 +69,27 @@ def _may_be_shares(column: Column) -> bool:
     return not clues.counts_something(column) and bool((clues.numbers(column) <= 100).all())
 
 
+def _is_mostly_numbers(column: Column) -> bool:
+    return 2 * sum(map(is_numeric, column.sample)) > len(column.sample)
+
+
+def _mixes_units(column: Column) -> bool:
+    """Single letters may be grades, so they count only if every cell is a unit."""
+    units = {text: unit for text in map(str, column.sample) if (unit := measures.named(text))}
+    if len(units) < len(column.sample):
+        units = {text: unit for text, unit in units.items() if len(text) > 1}
+    spelt = any(len(text) > 1 for text in units) or not labels.is_condition(column.name)
+    return spelt and len(set(units.values())) > 1 and 2 * len(units) > len(column.sample)
+
+
+def _may_be_period(column: Column) -> bool:
+    """Whether a column beside a chart may be one of its periods, under a heading of another form."""
+    name = column.name
+    timed = headings.is_period(name) or headings.is_time(name) or any(map(str.isdecimal, name))
+    describes = labels.is_label(name) or (labels.is_condition(name) and not headings.is_period(name))
+    return timed and _is_mostly_numbers(column) and (bool(column.blank.any()) or not describes)
+
+
 class _Judge:
     """Holds each unused column against the reading. The arrays have an entry for each row of the table."""
 
@@ -92,17 +117,27 @@ class _Judge:
 
     def possible_parts(self, column: Column) -> Iterator[Part]:
         name = column.name
-        if not column.sample or headings.is_truncation(name) or clues.names_the_units(column):
+        if not column.sample or headings.is_truncation(name):
             return
-        if labels.is_condition(name):
-            yield from () if self.tallied or clues.is_all_numbers(column) else self._of_states(column)
+        if _mixes_units(column):
+            yield "it gives each age's unit, convert the ages to one unit first"
+        elif self.charted and _may_be_period(column):
+            yield _RETURNS
+        elif (serial := clues.names_the_units(column)) or labels.is_condition(name):
+            if not (self.tallied or clues.is_all_numbers(column) or (serial and column.varied)):
+                yield from list(self._of_states(column)) or self._of_groups(column)
         elif column.holds(is_date):
             yield from self._of_dates(column)
         elif column.holds(lambda cell: cell == UNCALCULATED):
             if not headings.is_date(name):
                 yield "it has a part to play, recalculate the workbook: its formulas have no saved values"
         elif all(is_numeric(cell) or is_duration(cell) for cell in column.sample):
-            yield from self._of_counts(column)
+            if self._may_count_the_working(column):
+                yield from dwindling_offers(column, self.roles)
+                if tally_headings.counts_the_working(name) or not self.ages[0]:
+                    return
+            else:
+                yield from self._of_counts(column)
             yield from self._of_ages(column)
             yield from self._of_codes(column)
         elif self.all_failed and all(str(cell).endswith("%") for cell in column.sample):
@@ -115,13 +150,19 @@ class _Judge:
         found[self.rows.origin[rows]] = True
         return found
 
+    def _may_count_the_working(self, column: Column) -> bool:
+        possible = self.all_failed and "count" not in self.roles and not headings.is_time(column.name)
+        return possible and clues.counts_something(column) and clues.dwindles(column, self.roles["time"])
+
     def _of_counts(self, column: Column) -> Iterator[Part]:
         if not clues.counts_something(column) or headings.is_time(column.name):
             return
         roles, name, values = self.roles, column.argument, np.nan_to_num(column.values)
         if self.tallied:
             if not headings.may_count_survivors(column.name):
-                yield _WITHDRAWN
+                yield from [_RETURNS] * self.charted + [_WITHDRAWN]
+            elif self.charted and (values != self._survivors()).any():
+                yield "it is lower because units were withdrawn, give them rows of their own, as retired"
             return
         if headings.may_be_retirement(column.name) and clues.exceeds(column, 1):
             yield _WITHDRAWN
@@ -131,7 +172,7 @@ class _Judge:
         if not clues.exceeds(column, 1):
             return
         if "count" not in roles:
-            yield _offer("it counts the units in each row", Option("count", name))
+            yield from count_offers(column, roles)
         if "removals" not in roles and (values == 0).any() and not values[~self.failed].any():
             yield _offer("it counts survivors withdrawn at each failure", Option("removals", name))
         elif unstated and (values >= roles["count"].values).all():
@@ -141,6 +182,10 @@ class _Judge:
                 " and ",
                 Option("claims", roles["count"].argument),
             )
+
+    def _survivors(self) -> Floats:
+        running = np.isinf(self.rows.upper)
+        return np.bincount(self.rows.origin[running], self.rows.count[running], self.size).astype(float)
 
     def _of_ages(self, column: Column) -> Iterator[Part]:
         if (
@@ -152,6 +197,10 @@ class _Judge:
         time, name, gaps = self.roles["time"], column.argument, column.blank.any()
         guessed = "time" not in self.request.roles and not headings.is_plain_time(time.name)
         rescaled = headings.is_plain_time(column.name) and not gaps and not guessed  # miles beside hours
+        rescaled &= column.name != time.name and not (self.all_failed and column.unit == time.unit)
+        counted = tally_headings.counts_the_exposed(column.name) and not headings.may_be_entry(column.name)
+        if counted and "status" in self.roles and not headings.is_time(column.name) and not guessed:
+            return
         if rescaled or (clues.numbers(column) < 0).any():
             return
         if self.all_failed and "count" in self.roles and _may_be_shares(column):
@@ -196,11 +245,10 @@ class _Judge:
             yield _offer("it dates the units that left service", Option("retired", column.argument))
 
     def _of_words(self, column: Column) -> Iterator[Part]:
-        if len(column.sample) > 1 and all(headings.is_time_unit(str(cell)) for cell in column.sample):
-            yield "it gives each age's unit, convert the ages to one unit first"
-        elif self.tallied:
+        if self.tallied:
+            yield from [_RETURNS] * (self.charted and _is_mostly_numbers(column))
             return
-        elif denials := list(self._of_states(column)):
+        if denials := list(self._of_states(column)):
             yield from denials
         elif self.all_failed and labels.may_be_mode(column.name):
             yield _offer(
@@ -215,10 +263,15 @@ class _Judge:
                 yield self._as_status(column)
         else:
             yield from self._of_codes(column) if clues.holds_flags(column) else ()
-        if any(map(is_numeric, column.sample)) and 2 * sum(map(is_numeric, column.sample)) > len(
-            column.sample
-        ):
+        if _is_mostly_numbers(column):
             yield "it holds counts or ages, correct its cells that are not numbers"
+
+    def _of_groups(self, column: Column) -> Iterator[Part]:
+        """Groups such as "Failed" and "Others", or "Good" and "Bad", are states."""
+        if self.all_failed and 1 < len(column.sample) <= _FEW_CODES:
+            said = {bool(_SAYS_SORTED.search(code(cell))) for cell in column.sample}
+            if said == {True, False} or any(code(cell) in ("ok", "pass", "passed") for cell in column.sample):
+                yield self._as_status(column)
 
     def _of_states(self, column: Column) -> Iterator[Part]:
         if (row := self._contradicted(column)) is None:
@@ -226,6 +279,8 @@ class _Judge:
         said = f"{spell(column.cells[row])} is that unit's state ({column.name_row(row).lower()})"
         if meaning(column.cells[row]) == State.RETIRED and self.living[row]:
             yield _offer(said, Option("retired", column.argument))
+        elif self.all_failed and {State.FAILED, State.RUNNING} == set(map(meaning, column.distinct)):
+            yield _offer(said, Option("status", column.argument))
         else:
             yield f"{said}, write it in a status column"
 

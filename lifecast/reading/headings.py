@@ -1,8 +1,7 @@
 """What a column's heading says about its contents."""
 
-from lifecast.reading import labels, terms
+from lifecast.reading import labels, measures, terms
 from lifecast.reading.cells import words
-from lifecast.reading.languages import in_english
 from lifecast.reading.terms import only, words_of
 
 
@@ -143,10 +142,6 @@ def may_be_life(heading: str) -> bool:
     return bool(found & terms.LIFE) and not found & {"rate", "probability", "prob", "percent", "status"}
 
 
-def is_time_unit(text: str) -> bool:
-    return " ".join(in_english(text)) in terms.UNITS | terms.UNITS_WHEN_ALONE | {"d", "mi"}
-
-
 def is_period(heading: str) -> bool:
     """Whether a heading may name a place in the calendar, as that of a shipment does."""
     found = words_of(heading)
@@ -188,12 +183,19 @@ def _difference(first: str, second: str) -> tuple[str, str]:
 
 def is_last_inspected(heading: str) -> bool:
     found = words_of(heading)
-    return "last" in found and bool(found & {"inspected", "inspection", "good", "ok"})
+    return "last" in found and bool(
+        found & {"inspected", "inspection", "good", "ok", "working", "pass", "passed"}
+    )
+
+
+def is_first_failed(heading: str) -> bool:
+    found = words_of(heading)
+    return bool(found & {"first", "found", "by"} and found & (terms.FAILED | {"bad", "nok"}))
 
 
 def follows_inspection(time: str, inspection: str) -> bool:
     """Whether the time is when a failure was found. Beside "Last inspection" it may be when it happened."""
-    return "inspected" in words_of(inspection) or bool(words_of(time) & {"end", "found", "first"})
+    return "inspected" in words_of(inspection) or bool(words_of(time) & {"end", "found", "first", "by"})
 
 
 def may_open_interval(heading: str) -> bool:
@@ -285,13 +287,20 @@ def may_list_survivors(heading: str) -> bool:
     words_for_it = (
         terms.SUSPENDED
         | terms.SURVIVORS - {"running", "working"}
-        | {"suspensions", "runouts", "runout", "still"}
+        | {"suspensions", "survivor", "runouts", "runout", "still"}
     )
     return denied or bool(found & (words_for_it | {"censoring"})) or found in ({"running"}, {"in", "service"})
 
 
 def says_running(heading: str) -> bool:
-    return bool(words_of(heading) & {"running", "working", "current", "ok", "good"})
+    return bool(words_of(heading) & {"running", "working", "current", "ok", "good", "now", "latest", "today"})
+
+
+def gives_ages(heading: str) -> bool:
+    """Looser than `is_time`, for a heading such as "Failed (h)" that is known to be about the units' fate."""
+    return is_time(heading) or bool(
+        measures.in_heading(heading) or words(heading)[-1:] in (["at"], ["after"])
+    )
 
 
 def is_censoring_plan(heading: str) -> bool:

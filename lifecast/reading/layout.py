@@ -1,12 +1,12 @@
 """Where the headings and the data lie among the rows of a file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise, takewhile
+from itertools import accumulate, groupby, pairwise, takewhile
 
 from lifecast.errors import InputError, Option
-from lifecast.reading import headings, periods, terms
+from lifecast.reading import headings, measures, periods, terms
 from lifecast.reading.cells import Cell, is_date, is_numeric, is_value, spell, words
 from lifecast.reading.state_words import is_state_word
 
@@ -25,13 +25,14 @@ _UNITS = terms.UNITS | terms.UNITS_WHEN_ALONE | {"unit", "units", "pcs"}
 class Layout:
     """The headings, if any, and the indices of their row and of the first row of data.
 
-    ``given`` is whether the user said where the headings are.
+    ``given`` is whether the user said where the headings are, and ``stacked`` whether they fill two rows.
     """
 
     names: tuple[str, ...] | None
     heading: int | None
     start: int
     given: bool = False
+    stacked: bool = False
 
 
 def locate(rows: Sequence[Row], header: int | None) -> Layout:
@@ -63,9 +64,16 @@ def is_rule(cells: Sequence[Cell]) -> bool:
     return all(cell == "" or _RULE.fullmatch(str(cell)) for cell in cells)
 
 
+def is_datum(cell: Cell) -> bool:
+    """Ages such as ``36 h`` cannot be read, but must be reported, and not skipped as titles."""
+    return is_value(cell) or measures.is_worded(cell)
+
+
 def _first_data_row(rows: Sequence[Row]) -> int:
     """Titles hold numbers too, so the data begin at the first row shaped like their longest stretch."""
-    shapes = [_shape(cells) for _, cells in rows]
+    # Down to the headings, "12 months" is a title or one of them.
+    top = max((at for at, (_, cells) in enumerate(rows) if _may_be_headings(cells)), default=len(rows))
+    shapes = [_shape(cells, is_datum if at > top else is_value) for at, (_, cells) in enumerate(rows)]
     valued = [
         ("number" in shape or "date" in shape) and not _numbers_as_headings(cells, below)
         for shape, (_, cells), below in zip(shapes, rows, [*shapes[1:], ()], strict=False)
@@ -81,11 +89,11 @@ def _numbers_as_headings(cells: Sequence[Cell], shape_below: Sequence[str]) -> b
     """Whether headings only look like data: a chart's periods, or the 0 that pandas puts over group sizes."""
     if _ends_with_sizes(cells):
         return True
-    named = [str(cell) for cell in takewhile(lambda cell: not is_value(cell), cells)]
+    named = [str(cell) for cell in takewhile(lambda cell: not is_datum(cell), cells)]
     over_numbers = bool(named and named[-1]) and "number" in shape_below[len(named) - 1 : len(named)]
     if not over_numbers and not any(map(headings.may_be_size, named)):
         return False
-    following = takewhile(is_value, cells[len(named) :])
+    following = takewhile(is_datum, cells[len(named) :])
     return periods.read([_to_name(cell) for cell in following]) is not None
 
 
@@ -99,10 +107,18 @@ def _to_name(cell: Cell) -> str:
     return cell if isinstance(cell, str) else spell(cell)
 
 
-def _shape(cells: Sequence[Cell]) -> tuple[str, ...]:
+def _shape(cells: Sequence[Cell], is_number: Callable[[Cell], bool]) -> tuple[str, ...]:
     return tuple(
-        "date" if is_date(cell) else "number" if is_value(cell) else "text" for cell in cells[: _width(cells)]
+        "date" if is_date(cell) else "number" if is_number(cell) else "text"
+        for cell in cells[: _width(cells)]
     )
+
+
+def _may_be_headings(cells: Sequence[Cell]) -> bool:
+    if any(map(is_value, cells)):
+        return False
+    names = [str(cell) for cell in cells if not measures.is_worded(cell)]
+    return bool(_known(names)) or any(map(headings.may_be_size, names))
 
 
 def _outranks(upper: Row, lower: Row) -> bool:
@@ -119,12 +135,30 @@ def _below(rows: Sequence[Row], heading: int) -> Layout:
         start += 1
     names = tuple(map(_to_name, rows[heading][1]))
     names = (*names[:-1], "size") if _ends_with_sizes(names) else names
+    joined = _with_upper_row(names, rows[heading - 1][1]) if heading else names
+    names, stacked = joined, joined != names
     # R writes row numbers with no heading, not even an empty one.
     numbered = start < len(rows) and all(
         len(cells) == len(names) + 1 and cells[0] == str(count)
         for count, (_, cells) in enumerate(rows[start : start + TOP_ROWS], 1)
     )
-    return Layout(("", *names) if numbered and len(names) > 1 else names, heading, start)
+    return Layout(("", *names) if numbered and len(names) > 1 else names, heading, start, stacked=stacked)
+
+
+def _with_upper_row(names: tuple[str, ...], above: Sequence[Cell]) -> tuple[str, ...]:
+    """Headings that repeat, each with the word above or above left of it, if that tells them apart."""
+    padded = [*map(_to_name, above), *[""] * len(names)]
+    spanning = accumulate(padded, _own_or_left)
+    joined = tuple(
+        f"{upper} {name}".strip() if name and names.count(name) > 1 else name
+        for name, upper in zip(names, spanning, strict=False)
+    )
+    named = [name for name in joined if name]
+    return joined if len(set(named)) == len(named) else names
+
+
+def _own_or_left(left: str, own: str) -> str:
+    return own or left
 
 
 def _gives_units(cells: Sequence[Cell]) -> bool:
@@ -137,7 +171,7 @@ def _is_unit(text: str) -> bool:
     unit = " ".join(words(text))
     if _BRACKETED.fullmatch(text):
         return not is_value(unit)
-    return unit in _UNITS and not is_state_word(text)
+    return (unit in _UNITS or (len(unit) > 1 and bool(measures.named(unit)))) and not is_state_word(text)
 
 
 def refuse_earlier_table(titles: Sequence[Row]) -> None:

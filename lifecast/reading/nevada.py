@@ -1,13 +1,14 @@
 """Nevada charts: a row for each shipment, with its size and its returns in each later period."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from lifecast.data.life_data import Calendar
 from lifecast.errors import InputError, Message, Option
 from lifecast.reading import clues, headings, labels, periods
-from lifecast.reading.cells import is_value
+from lifecast.reading.cells import is_numeric, is_value
 from lifecast.reading.numerals import find_decimal, read_counts
 from lifecast.reading.periods import Periods
 from lifecast.reading.request import Request
@@ -23,8 +24,8 @@ class Chart:
     size: Column
     returns: list[Column]
     periods: Periods | None
-    beside: list[Column]
-    """The shipments' names and totals, which add nothing."""
+    names: list[Column]
+    totals: list[Column]
 
 
 def find_chart(table: Table, request: Request) -> Chart | None:
@@ -37,15 +38,16 @@ def find_chart(table: Table, request: Request) -> Chart | None:
     stepped = bool(returns) and _is_staircase(returns)
     if not asked and (not returns or any(_rules_out_a_chart(c, returns, stepped) for c in before)):
         return None
-    beside = [column for column in before if _is_total(column, returns) or _names_shipments(column)]
-    numeric = [column for column in before if column not in beside and clues.counts_something(column)]
+    totals = [column for column in before if _is_total(column, returns)]
+    names = [column for column in before if column not in totals and _names_shipments(column, returns)]
+    numeric = [c for c in before if c not in totals + names and clues.counts_something(c)]
     sizes = [column for column in numeric if headings.may_be_size(column.name)]
     if "count" in request.roles:
         sizes = [request.roles["count"]]
     elif not sizes and (asked or stepped):
         sizes = [column for column in numeric if (column.values >= _total(returns)).all()]
     if len(sizes) == 1 and returns:
-        return Chart(sizes[0], returns, named, beside)
+        return Chart(sizes[0], returns, named, names, totals)
     if not asked and not sizes and not (named and not named.ages and stepped):
         return None
     if not returns:
@@ -88,6 +90,11 @@ def read_chart(chart: Chart, table: Table, request: Request) -> Reading:
     first, last = _observed(filled, by_age)
     warnings += _doubts(returns, filled, (first[started], last[started]), by_age, _is_dated(chart))
 
+    if (final := chart.returns[-1]).name.endswith("+"):
+        warnings.append(
+            f"{final} was taken as one period. If it holds later returns too, give each period a column."
+        )
+
     edges = _edges(chart, by_age)
     shipment, column = np.nonzero(returns)
     period = column - first[shipment] + 1
@@ -99,24 +106,38 @@ def read_chart(chart: Chart, table: Table, request: Request) -> Reading:
     ago = (last[shipment] if by_age else len(chart.returns) - 1) - column
     past = np.bincount(ago, failures.count, minlength=len(chart.returns))[::-1]
     dated = chart.periods if chart.periods and not by_age else Periods()
+    in_periods = bool((np.diff(edges) == 1).all())
+    unit = chart.periods.unit if chart.periods and by_age == bool(chart.periods.ages) else ""
+    label = "km" if unit == "km" else f"{unit or 'period'}s" if unit or in_periods else ""
     account = [
         f"Nevada chart{' by age' * by_age}: shipments from {chart.size}",
-        f"returns from {chart.returns[0]} to {chart.returns[-1]}",
-        f"a return in period k failed {'at exactly k' if request.exact else 'between ages k - 1 and k'}",
+        f"{failures.count.sum():,.0f} returns from {chart.returns[0]} to {chart.returns[-1]}",
+        _timing(None if in_periods else edges, label, bool(request.exact)),
+        *([f"shipments named by {listing(chart.names)}"] if chart.names else []),
+        *([f"totals in {listing(chart.totals)} skipped"] if chart.totals else []),
     ]
-    in_periods = bool((np.diff(edges) == 1).all())
     return Reading(
         failures + running.occupied(),
         {"count": chart.size},
         account,
         decimal,
-        label=f"{dated.unit or 'period'}s" if in_periods else "",
-        also_used=[*chart.returns, *chart.beside],
+        label=label,
+        also_used=[*chart.returns, *chart.names, *chart.totals],
         warnings=warnings,
         calendar=Calendar(dated.now, dated.unit * bool(dated.now), tuple(map(int, past)))
         if in_periods
         else None,
     )
+
+
+def _timing(edges: Floats | None, unit: str, exact: bool) -> str:
+    """When the returns failed. ``edges`` are the ages between the periods, unless those are 0, 1, 2."""
+    if edges is None:
+        when = f"a return in period k failed {'at exactly k' if exact else 'between ages k - 1 and k'}"
+    else:
+        spans = (f"{end:g}" if exact else f"{start:g} to {end:g}" for start, end in pairwise(edges))
+        when = f"they failed at {'exactly ' * exact}ages {listing(spans)} {unit}".rstrip()
+    return when if exact else f"{when} ('before first seen' is the first period)"
 
 
 def _find_returns(free: list[Column], request: Request) -> tuple[list[Column], Periods | None]:
@@ -165,11 +186,22 @@ def _is_total(column: Column, returns: list[Column]) -> bool:
     return bool(returns) and column.holds(is_value) and bool((column.values == _total(returns)).all())
 
 
-def _names_shipments(column: Column) -> bool:
-    return clues.numbers_the_rows(column) or (
-        (not headings.may_be_size(column.name) or not clues.counts_something(column))
-        and (headings.is_period(column.name) or bool(periods.read([str(cell) for cell in column.sample])))
-    )
+def _names_shipments(column: Column, returns: list[Column]) -> bool:
+    """Numbers may as well be returns or withdrawals, so they must count up as periods do."""
+    if column.blank.any() or any(map(str.isdecimal, column.name)):
+        return False
+    headed = headings.is_period(column.name)
+    in_order = periods.read([str(cell).removesuffix(".0") for cell in column.sample])
+    if not clues.is_all_numbers(column):
+        return (headed and not column.holds(is_numeric)) or bool(in_order)
+    if any(column.position > period.position for period in returns):
+        return False
+    if headings.may_be_size(column.name) or headings.may_be_retirement(column.name):
+        return False
+    steps = np.diff(column.values)
+    steps = steps[(steps != 0) & (column.values[1:] != 1)]  # a new year begins again at 1
+    counts_up = bool(in_order and not in_order.ages) or bool((steps > 0).all())
+    return counts_up and (headed or clues.numbers_the_rows(column))
 
 
 def _is_dated(chart: Chart) -> bool:
@@ -246,6 +278,7 @@ def _is_regular(filled: Mask, first: Indices, last: Indices, by_age: bool) -> bo
 def _edges(chart: Chart, by_age: bool) -> Floats:
     """The ages between the periods, from 0. Headings such as 3, 6, 9 or 30, 60, 90 give their own."""
     ages = np.array(chart.periods.ages if chart.periods and by_age else ())
-    if not len(ages) or (np.diff(ages) == 1).all():
+    # 4, 5, 6 may only number the periods, as "4 months" does not.
+    if not len(ages) or ((np.diff(ages) == 1).all() and not (chart.periods and chart.periods.unit)):
         return np.arange(len(chart.returns) + 1.0)
     return np.r_[0, ages] if ages[0] else np.r_[ages, 2 * ages[-1] - ages[-2]]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from lifecast.errors import Option
-from lifecast.reading import durations
+from lifecast.reading import durations, measures
 from lifecast.reading.cells import (
     ABSENT,
     NUMBER_WITH_DECIMAL,
@@ -19,6 +19,10 @@ from lifecast.reading.cells import (
 from lifecast.reading.store import Floats
 from lifecast.reading.table import Column
 
+SPLIT_RANGES = (
+    "Give the two ends of each interval in columns headed lower and upper, "
+    "with upper empty for units that have not failed."
+)
 _LARGEST_COUNT = 2**53
 _EITHER_WAY = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}\+?$"
 
@@ -90,7 +94,7 @@ def read_numbers(column: Column, decimal: str, marked: bool = False) -> Floats:
             return number
         if is_missing(without_plus(cell)) or cell == ABSENT:
             return math.nan
-        raise column.fault(cell, cure)
+        raise column.fault(cell, SPLIT_RANGES if measures.is_range(cell) else cure)
 
     if not marked:
         column.require(~column.cells.ending("+"), cure)
@@ -100,7 +104,9 @@ def read_numbers(column: Column, decimal: str, marked: bool = False) -> Floats:
 def _read_lengths(column: Column, decimal: str, marked: bool) -> Floats:
     """Plain numbers, or else durations in days. A column cannot hold both, since a number has no unit."""
     if not column.holds(is_duration):
-        return read_numbers(column, decimal, marked)
+        numbers = read_numbers(column, decimal, marked)
+        # Rounding keeps one age equal to itself in another unit.
+        return numbers if column.scale == 1 else np.round(numbers * column.scale, 12)
 
     def parse(cell: Cell) -> float:
         bare = without_plus(cell) if marked else cell

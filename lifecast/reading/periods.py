@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
 
-from lifecast.reading import headings
+from lifecast.reading import headings, measures
 from lifecast.reading.dates import to_moment
 from lifecast.reading.languages import fold, in_english
 from lifecast.reading.months import month_number
@@ -20,7 +20,10 @@ _YEARS = range(1950, 2200)
 
 @dataclass(frozen=True)
 class Periods:
-    """``ages`` are the headings' own numbers if they have any. ``now`` is the day after the last period."""
+    """``ages`` are the headings' own numbers if they have any. ``now`` is the day after the last period.
+
+    ``unit`` is that of the calendar, or of ages written like "3 months".
+    """
 
     ages: tuple[float, ...] = ()
     unit: str = ""
@@ -33,7 +36,15 @@ def read(names: Sequence[str], dayfirst: bool | None = None) -> Periods | None:
     if len(names) < 2:
         return None
     names = list(map(_without_failures, names))
-    for reader in (_months, _quarters, _weeks, _years, lambda names: _dates(names, dayfirst), _numbered):
+    for reader in (
+        _months,
+        _quarters,
+        _weeks,
+        _years,
+        lambda names: _dates(names, dayfirst),
+        _aged,
+        _numbered,
+    ):
         with suppress(ValueError, OverflowError):  # a number that no date has
             if periods := reader(names):
                 return periods
@@ -133,6 +144,17 @@ def _dates(names: Sequence[str], dayfirst: bool | None) -> Periods | None:
             found.add(periods)
     best = {periods for periods in found if periods.even} or found
     return Periods() if len(best) > 1 else next(iter(best), None)
+
+
+def _aged(names: Sequence[str]) -> Periods | None:
+    """Such as 3 months, 4-6 months, 1 year, which are brought to the smallest of their units."""
+    parts = [re.fullmatch(r"(?:\d+ ?[-\u2013] ?)?(\d+(?:\.\d+)?)[ _-]?(\D+)", name) for name in names]
+    amounts = [(float(part[1]), unit) for part in parts if part and (unit := measures.named(part[2]))]
+    if len(amounts) < len(names) or len({unit.kind for _, unit in amounts}) > 1:
+        return None
+    smallest = min((unit for _, unit in amounts), key=lambda unit: unit.size)
+    ages = tuple(amount * unit.size / smallest.size for amount, unit in amounts)
+    return Periods(ages, smallest.name.removesuffix("s")) if all(a < b for a, b in pairwise(ages)) else None
 
 
 def _numbered(names: Sequence[str]) -> Periods | None:

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from lifecast.errors import InputError, Message, Option, Part
-from lifecast.reading import clues, headings, labels, languages
+from lifecast.reading import clues, headings, labels, languages, tally_headings
 from lifecast.reading.cells import is_numeric
 from lifecast.reading.roles import Search
 from lifecast.reading.table import Column
+from lifecast.reading.tallies import count_offers, dwindling_offers
 
 
 def ask_about_unused(search: Search) -> None:
@@ -53,6 +54,8 @@ def _offer(role: str, column: Column, search: Search) -> Part:
     as_status = Message(
         Option("status", name), " and ", Option("failed"), " with the value that means failed"
     )
+    if tally_headings.is_cumulative(column.name) and clues.counts_something(column):
+        return "If it is a running total, give each row its own failures, and the units at risk"
     if role == "status" and labels.is_mode(column.name):
         return Message(
             "If it names each failure's mode, and is empty or 0 for a running unit, pass ",
@@ -83,6 +86,15 @@ def _offer(role: str, column: Column, search: Search) -> Part:
             " and this as ",
             Option("claims"),
         )
+    if (
+        role == "count"
+        and "time" in roles
+        and "status" not in roles
+        and clues.dwindles(column, roles["time"])
+    ):
+        return Message("If ", Message.joined("; if ", dwindling_offers(column, roles)))
+    if role == "count" and "status" in roles:
+        return Message("If ", Message.joined("; if ", count_offers(column, roles)))
     if role == "entry" and "time" in roles:
         entered = Message("each unit came under observation at that age, pass ", chosen)
         between = Message(

@@ -7,7 +7,8 @@ from datetime import date
 from typing import IO, TYPE_CHECKING, Any
 
 from lifecast.data.life_data import LifeData
-from lifecast.reading import lists, nevada, options
+from lifecast.errors import InputError
+from lifecast.reading import chart_shapes, lists, nevada, options
 from lifecast.reading.assembly import assemble
 from lifecast.reading.cells import is_date, to_cell
 from lifecast.reading.request import Request, choose_columns, choose_several
@@ -105,6 +106,8 @@ def read(
             decimal=decimal,
             encoding=encoding,
         )
+    if layout in (None, "nevada") and all(name is None for name in (time, lower, upper, start)):
+        table = chart_shapes.turn_upright(table)
     table = without_totals(table)
     chosen = {
         "time": time,
@@ -138,7 +141,12 @@ def read(
         dayfirst=None if dayfirst is None else options.switch(dayfirst, "dayfirst"),
     )
     chart = nevada.find_chart(table, request)
-    reading = nevada.read_chart(chart, table, request) if chart else read_units(table, request)
+    try:
+        reading = nevada.read_chart(chart, table, request) if chart else read_units(table, request)
+    except InputError:
+        if not chart and not layout:
+            chart_shapes.refuse_long_form([c for c in table.columns if c not in request.ignored])
+        raise
     data = assemble(reading, table, request, file_name(source))
     if echo:
         print(data, *(f"Warning: {warning}" for warning in data.warnings), sep="\n", file=sys.stderr)

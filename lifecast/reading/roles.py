@@ -32,7 +32,7 @@ class Search:
             self.free.remove(columns[0])  # the index that pandas and R write
         for role in ("running", "retired"):
             if matching(names, getattr(request, role)) and getattr(request, role) is not None:
-                self._take_as_column(role)
+                self.take_as_column(role)
 
     def named(self, heading_fits: Callable[[str], bool]) -> list[Column]:
         return [column for column in self.free if heading_fits(column.name)]
@@ -53,15 +53,11 @@ class Search:
             raise InputError(
                 f"Each of {listing(candidates)} could be the {role} column.",
                 "Choose one: ",
-                Message.joined(" or ", (Option(role, self.argument(column)) for column in candidates[:4])),
+                Message.joined(" or ", (Option(role, column.argument) for column in candidates[:4])),
                 ".",
             )
         self.roles[role] = candidates[0]
         self.free.remove(candidates[0])
-
-    def argument(self, column: Column) -> str | int:
-        """What chooses a column, even if another has the same heading."""
-        return column.position if sum(c.name == column.name for c in self.columns) > 1 else column.argument
 
     def find_entry(self) -> None:
         if column := next(filter(clues.marks_other_truncation, self.free), None):
@@ -87,7 +83,7 @@ class Search:
             if given is not None and not (
                 status and (holds_values(status, given) or not str(given).isdecimal())
             ):
-                self._take_as_column(role)
+                self.take_as_column(role)
 
     def find_retired(self) -> None:
         """A column that marks or dates the units that have left service, where the states are known."""
@@ -134,7 +130,7 @@ class Search:
         modes = [self.roles["mode"]] if "mode" in self.roles else self.named(labels.may_be_mode)
         return next((column for column in modes if holds_values(column, self.coding.failed)), None)
 
-    def _take_as_column(self, role: str) -> None:
+    def take_as_column(self, role: str) -> None:
         column = find_column(self.columns, getattr(self.coding, role), role)
         if column not in self.free:
             raise InputError(

@@ -1,5 +1,7 @@
 """What the words in a status column mean."""
 
+import re
+from difflib import get_close_matches
 from enum import IntEnum
 
 from lifecast.reading.cells import Cell, words
@@ -41,7 +43,7 @@ _FURTHER = _by_word(
             "falha, falhou, falhado, avaria, avariado, quebrado, quebrou"
         ),
         State.RUNNING: (
-            "end of test, eot, "
+            "end of test, eot, survivors, runouts, non failures, nonfailures, "
             "cens, censor, suspensions, survive, still working, still in service, still operating, in use, "
             "in operation, operational, active, intact, did not fail, no fail, non failed, "
             "zensiert, suspendiert, in betrieb, lauft, laeuft, lauft noch, intakt, durchlaufer, "
@@ -70,6 +72,26 @@ _NO_FAULT = {
     *("keine", "kein", "i o", "io", "in ordnung", "aucun", "aucune"),
     *("ninguno", "ninguna", "nenhum", "nenhuma"),
 }
+_WELL = (
+    r"(ok|okay|good|fine|running|working|operating|going|alive|intact|on test|in (service|use|test|field))"
+)
+# Whole phrases that can only mean running.
+_STILL_RUNNING = re.compile(
+    rf"((unit|units|is|was|has|have|did|had) )*(still {_WELL}( {_WELL})?"
+    r"|(not|never|hasn t|didn t) (yet )?(fail|failed|broken)|no failures?( (observed|seen|recorded))?"
+    r"|test (stopped|ended|suspended)|censored|suspended|survived|surviving|unfailed)"
+    r"( (yet|so far|to date|units?|items?|(at |to )?(the )?end( of (the )?(test|study))?))?"
+)
+# Words that may say that there was no failure. "No output" and "Not working" do not.
+_MAY_DENY = re.compile(
+    r"\b((no|not|non|never|without|nothing|cannot|kein\w*|nicht|ohne|sans|pas|aucun\w*|sin|sem|nao)\b.*"
+    r"\b(fail|fault|defe[ck]t|problem|trouble|issue|damage|broke|wrong|found|duplic|reprod|appl|ausf|ausge"
+    r"|fehler|befund|panne|defaill|defaut|fall|falh)\w*|still|yet|noch|ok|okay|good|fine|pass(ed)?|healthy|unbroken"
+    r"|(surviv|censor|suspend|remov|retir|scrap|withdr|preventi|decommis|continu|complet|terminat)\w*"
+    r"|sold|stolen|lost to|(un)?planned|scheduled|pm|upgraded?|ongoing|pending|spare|standby|idle|nff|ntf|cnd"
+    r"|time ?out|run ?out|(end|out) of (test|study|trial|warranty)|(test|study) (\w+ed|end|over)"
+    r"|(in|on) (service|use|test|field)|(?<!not )(running|working|operating)$)\b"
+)
 _YES = {"yes", "y", "ja", "j", "oui", "si", "sim"}
 _NO = {"no", "n", "nein", "non", "nao"}
 _TRUTH = dict.fromkeys(("true", "wahr", "vrai", "verdadero", "verdadeiro"), "1") | dict.fromkeys(
@@ -94,12 +116,18 @@ def is_state_word(cell: Cell) -> bool:
 
 def meaning(cell: Cell) -> State | None:
     word = fold(code(cell))
-    return _PLAIN.get(word, _FURTHER.get(word))
+    return State.RUNNING if _STILL_RUNNING.fullmatch(word) else _PLAIN.get(word, _FURTHER.get(word))
 
 
 def denies_failure(cell: Cell) -> bool:
     """Whether a cell among failure modes says that there was no failure."""
     return meaning(cell) in (State.RUNNING, State.RETIRED) or code(cell) in _NO_FAULT
+
+
+def may_deny_failure(cell: Cell) -> bool:
+    """Whether a cell among failure modes might say so, in words of its own or misspelt."""
+    word = fold(code(cell))
+    return bool(_MAY_DENY.search(word) or get_close_matches(word, CENSORING_WORDS, cutoff=0.85))
 
 
 def answer(cell: Cell) -> bool | None:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from lifecast.errors import InputError, Message, Option
 from lifecast.reading import clues, headings, labels, options
 from lifecast.reading.cells import Cell, is_date, is_missing, is_numeric, is_spreadsheet_error, spell, to_cell
-from lifecast.reading.state_words import State, answer, code, denies_failure, meaning
+from lifecast.reading.rows import Rows
+from lifecast.reading.state_words import State, answer, code, denies_failure, may_deny_failure, meaning
 from lifecast.reading.store import Mask
 from lifecast.reading.table import Column, listing
 
@@ -36,6 +37,8 @@ class Status:
     states: States
     legend: str
     warnings: list[str] = field(default_factory=list)
+    modes: list[str] = field(default_factory=list)
+    """The words that were taken as failures only because they deny none."""
 
 
 def read_status(column: Column, coding: Coding) -> Status:
@@ -63,7 +66,25 @@ def read_status(column: Column, coding: Coding) -> Status:
     meanings = {word: (inferred | stated)[word] for word in present}
     plain = all(meaning(word) == state for word, state in meanings.items())
     states = column.convert(lambda cell: np.int8(meanings[_spelling(cell)]))
-    return Status(states, "" if plain else _legend(meanings), warnings)
+    modes = [
+        word
+        for word, state in meanings.items()
+        if state == State.FAILED and meaning(word) is None and word not in stated
+    ]
+    modes = modes if of_modes or coding.running is not None else []
+    if doubted := list(filter(may_deny_failure, modes)):
+        warnings = [*warnings, _may_not_be_modes(column, doubted, "may not be a failure")]
+    return Status(states, "" if plain else _legend(meanings), warnings, modes)
+
+
+def find_late_modes(column: Column, status: Status, rows: Rows) -> list[str]:
+    """Whatever its name, a mode met only in several units of the greatest age may be the end of a test."""
+    oldest = rows.lower == rows.lower.max()
+    if not status.modes or oldest.all() or rows.count[oldest].sum() < 2:
+        return []
+    spelt = column.convert(_spelling)[rows.origin]
+    late = sorted({*status.modes} & {*spelt[oldest & (rows.lower == rows.upper)]} - {*spelt[~oldest]})
+    return [_may_not_be_modes(column, late, "comes only at the greatest age")] if late else []
 
 
 def values_among(column: Column, given: object) -> list[Cell]:
@@ -143,6 +164,19 @@ def _taken_as_modes(column: Column, meanings: dict[str, State]) -> str:
         f"Units with {modes} under {column} were taken as failed. Pass ",
         Option("failed"),
         " with the values that mean failed, to confirm or correct that.",
+    )
+
+
+def _may_not_be_modes(column: Column, words: list[str], reason: str) -> str:
+    return Message(
+        f"Units with {listing(map(spell, words))} under {column} were taken as failed, but that {reason}. "
+        "If they did not fail, pass ",
+        Option("running"),
+        " with that value, or ",
+        Option("retired"),
+        " if they have left service. Otherwise pass ",
+        Option("failed"),
+        " with every mode.",
     )
 
 

@@ -1,6 +1,7 @@
 """Columns of cells that remember where in the file they came from."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifecast.errors import InputError, Part
+from lifecast.reading import measures
 from lifecast.reading.cells import ABSENT, MISSING, UNCALCULATED, Cell, is_missing, spell, to_number
 from lifecast.reading.store import Cells, Floats, Mask
 from lifecast.support.validation import show
@@ -33,6 +35,12 @@ class Column:
     merged: set[int] = field(default_factory=set)
     """The rows that only repeat a merged cell."""
     likely_decimal: str = "."
+    subheading: str = ""
+    """Its cell in a row of units below the headings."""
+    namesake: bool = False
+    """Whether another column has the same heading."""
+    scale: float = 1.0
+    """What brings its ages to the unit of the others."""
 
     def __str__(self) -> str:
         return show(self.name) if self.name else f"column {self.position}"
@@ -43,7 +51,11 @@ class Column:
     @property
     def argument(self) -> str | int:
         """What to pass to choose this column."""
-        return self.name or self.position
+        return self.position if self.namesake else self.name or self.position
+
+    @property
+    def unit(self) -> measures.Unit | None:
+        return measures.named(self.subheading) or measures.in_heading(self.name)
 
     @property
     def distinct(self) -> list[Cell]:
@@ -150,6 +162,11 @@ class Table:
     notes: list[str]
     separator: str = ""
     warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        times_used = Counter(column.name for column in self.columns)
+        for column in self.columns:
+            column.namesake = times_used[column.name] > 1
 
 
 def listing(items: Iterable[object]) -> str:

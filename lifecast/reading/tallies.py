@@ -9,11 +9,14 @@ import math
 import numpy as np
 
 from lifecast.errors import InputError, Message, Option, Part
-from lifecast.reading import clues, headings
+from lifecast.reading import clues, headings, tally_headings
 from lifecast.reading.numerals import read_counts
 from lifecast.reading.request import Request, Roles
 from lifecast.reading.rows import Rows
 from lifecast.reading.store import Floats
+from lifecast.reading.table import Column
+
+_LARGE_GROUP = 5  # so many hardly ever fail together in every row that has a failure
 
 
 def read_tally(
@@ -66,6 +69,61 @@ def read_tally(
     return rows.occupied(), f"read as {kind}, whose failures came {'at exactly that age' if exact else when}"
 
 
+def count_offers(column: Column, roles: Roles) -> list[Part]:
+    """Each thing that a count could be, with its options. A 1 beside it may be one failure among many."""
+    chosen = Option("count", column.argument)
+    if (status := _flags_or_counts(roles)) is None:
+        return [Message("it counts the units in each row, pass ", chosen)]
+    among = Message(
+        f"{status} counts the failures among its units, pass ",
+        chosen,
+        " and ",
+        Option("claims", status.argument),
+    )
+    if tally_headings.counts_the_exposed(column.name):
+        return [among]
+    return [Message("it counts units that all share their row's state, pass ", chosen), among]
+
+
+def dwindling_offers(column: Column, roles: Roles) -> list[Part]:
+    """The same for a count that falls with age, in a table that gives no states."""
+    left = Message(
+        "it counts the units still working at each age, pass ",
+        Option("count", column.argument),
+        " and ",
+        Option("layout", "life-table"),
+    )
+    named = tally_headings.counts_the_working(column.name) or headings.is_at_risk(column.name)
+    return [left] if named or not roles["time"].values[0] else [*count_offers(column, roles), left]
+
+
+def find_flag_doubts(roles: Roles, request: Request, rows: Rows) -> list[str]:
+    """A warning if the rows that were taken to have failed whole are as large as those that survived."""
+    status, failed = _flags_or_counts(roles), np.isfinite(rows.upper)
+    if not status or "count" not in roles or "status" in request.roles or request.failed is not None:
+        return []
+    large = max(_LARGE_GROUP, rows.count[~failed].max(initial=0) / 2)
+    exposed = tally_headings.counts_the_exposed(roles["count"].name)
+    if not failed.any() or not (exposed or rows.count[failed].min() >= large):
+        return []
+    return [
+        Message(
+            f"A 1 under {status} was taken to mean that all the units under {roles['count']} failed. "
+            "If it is one failure among them, pass ",
+            Option("claims", status.argument),
+            ". Otherwise pass ",
+            Option("status", status.argument),
+            ".",
+        )
+    ]
+
+
+def _flags_or_counts(roles: Roles) -> Column | None:
+    status = roles.get("status")
+    in_doubt = status and tally_headings.may_count_or_flag(status.name) and clues.counts_something(status)
+    return status if in_doubt and "start" not in roles else None
+
+
 def _find_layout(roles: Roles, follows_one_group: bool, unexplained: Floats, failed: Floats) -> str:
     size = roles.get("survivors") or roles["count"]
     accounted = len(unexplained) > 0 and not unexplained.any() and failed[:-1].any()
@@ -77,7 +135,9 @@ def _find_layout(roles: Roles, follows_one_group: bool, unexplained: Floats, fai
             Option("layout", "cohorts"),
         )
     ]
-    if follows_one_group:
+    if tally_headings.is_cumulative(roles["claims"].name):
+        offers.append("if the rows follow one group, give each only the failures since the row above")
+    elif follows_one_group:
         offers.append(
             Message(
                 "if the rows follow one group, each with the failures since the row above, pass ",
@@ -97,6 +157,7 @@ def _find_layout(roles: Roles, follows_one_group: bool, unexplained: Floats, fai
         "count" in roles
         and not clues.exceeds(roles["claims"], 2)
         and not headings.is_claims(roles["claims"].name)
+        and not tally_headings.counts_the_exposed(size.name)
     ):
         offers.append(
             Message(

@@ -46,6 +46,7 @@ SURVIVORS = _set_of("survivors surviving survived passed running working unfaile
 SIZE = _set_of(
     "shipped shipments ship sold sales produced production built volume tested inspected population"
 )
+SHARE = _set_of("percent percentage pct fraction proportion share probability")
 RETIRED = _set_of("retired retirement scrapped scrap decommissioned decommissioning disposed")
 MODE = _set_of("mode cause reason mechanism defect fault")
 SERIAL = _set_of("id serial sn vin uuid barcode index idx rownames")

@@ -12,7 +12,7 @@ from lifecast.reading.aligned import cut_at_gutters
 from lifecast.reading.body import Body, to_columns
 from lifecast.reading.bulk import split_at_gaps, split_evenly
 from lifecast.reading.cells import ABSENT, is_numeric, is_value
-from lifecast.reading.layout import TOP_ROWS, Layout, Row, is_rule, locate
+from lifecast.reading.layout import TOP_ROWS, Layout, Row, is_datum, is_rule, locate
 from lifecast.reading.store import Cells
 from lifecast.reading.table import Column, Table
 from lifecast.support.validation import show
@@ -149,7 +149,7 @@ def _try(lines: Sequence[str], separator: str, header: int | None) -> _Trial:
         layout = locate(rows, header)
     except InputError:
         return _Trial(separator)
-    body = [cells for _, cells in rows[layout.start :] if any(map(is_value, cells))]
+    body = [cells for _, cells in rows[layout.start :] if any(map(is_datum, cells))]
     if separator == _ONE_COLUMN:
         # Under "time,status", "50,1" is two cells although it reads as a number.
         heading = "".join(layout.names or ())

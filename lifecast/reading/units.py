@@ -12,17 +12,19 @@ from lifecast.reading.age_columns import find_ages, find_lone_time
 from lifecast.reading.cells import is_duration, is_numeric, spell
 from lifecast.reading.count_columns import find_counts, find_loose_count
 from lifecast.reading.dates import find_dayfirst
-from lifecast.reading.lists import find_holes
+from lifecast.reading.lists import find_list_doubts, rows_are_units
 from lifecast.reading.numerals import find_decimal, read_ages, read_counts
+from lifecast.reading.one_unit import to_one_unit
 from lifecast.reading.questions import ask_about_unused
 from lifecast.reading.request import Request, Roles
 from lifecast.reading.roles import Search
 from lifecast.reading.rows import Reading, Rows
 from lifecast.reading.state_words import State, code
-from lifecast.reading.states import Status, read_marks, read_status, values_among
+from lifecast.reading.states import Status, find_late_modes, read_marks, read_status, values_among
 from lifecast.reading.store import Floats
+from lifecast.reading.survivor_counts import take_survivor_counts
 from lifecast.reading.table import Column, Table, listing
-from lifecast.reading.tallies import read_tally
+from lifecast.reading.tallies import find_flag_doubts, read_tally
 
 _AGES = ("time", "running", "lower", "upper", "entry")
 _COUNTS = ("count", "claims", "survivors", "removals")
@@ -32,7 +34,7 @@ _UNTELLING_LABELS = ("time", "times", "t", "x", "age", "life")
 
 def read_units(table: Table, request: Request) -> Reading:
     search = _find_roles(table, request)
-    roles = search.roles
+    roles, request = search.roles, search.request
     for role, column in roles.items():
         column.require_whole(
             may_end_early=role in ("running", "retired") or (role == "time" and "running" in roles)
@@ -43,6 +45,13 @@ def read_units(table: Table, request: Request) -> Reading:
     decimal = request.decimal or find_decimal(measured, _columns(roles, *_COUNTS), table.separator)
     in_days = _in_durations(_columns(roles, *_AGES))
     conventions = ["decimal comma"] * (decimal == ",") + [IN_DAYS] * in_days
+    conventions += (
+        [] if in_days else to_one_unit(_columns(roles, "time", "upper", "lower", "running", "entry"))
+    )
+    if one_a_row := rows_are_units(roles, table.columns):
+        conventions.append("one unit in each row, running if it has no time")
+    else:
+        search.warnings += find_list_doubts(roles, table.columns)
 
     record = None
     if "time" in roles:
@@ -64,7 +73,10 @@ def read_units(table: Table, request: Request) -> Reading:
             "exact_returns is given, but the table does not count failures by period.", "Leave it out."
         )
     else:
-        rows = _to_rows(lower, upper, status, roles, request, decimal)
+        rows = _to_rows(lower, upper, status, roles, request, decimal, one_a_row)
+    if status:
+        search.warnings += status.warnings or find_late_modes(roles["status"], status, rows)
+        search.warnings += find_flag_doubts(roles, request, rows)
     label = "days" if record or in_days else roles["time"].name if "time" in roles else ""
     return Reading(
         rows,
@@ -72,13 +84,14 @@ def read_units(table: Table, request: Request) -> Reading:
         [*_describe(roles, status, request), *conventions],
         decimal,
         label="" if label.lower() in _UNTELLING_LABELS else label,
-        warnings=[*search.warnings, *(status.warnings if status else ()), *find_holes(roles)],
+        warnings=search.warnings,
         calendar=record.calendar(rows) if record else None,
     )
 
 
 def _find_roles(table: Table, request: Request) -> Search:
     search = Search(table.columns, request)
+    take_survivor_counts(search)
     find_ages(search)
     find_counts(search)
     search.find_entry()
@@ -129,7 +142,13 @@ def _refuse_beside(roles: Roles, role: str, *others: str) -> None:
 
 
 def _to_rows(
-    lower: Floats, upper: Floats, status: Status | None, roles: Roles, request: Request, decimal: str
+    lower: Floats,
+    upper: Floats,
+    status: Status | None,
+    roles: Roles,
+    request: Request,
+    decimal: str,
+    one_a_row: bool,
 ) -> Rows:
     """The rows in the order of the file, then the survivors of a second list, then the removals."""
     count = read_counts(roles["count"], decimal) if "count" in roles else 1.0
@@ -144,6 +163,7 @@ def _to_rows(
     )
     if "running" in roles:
         survivors = read_ages(roles["running"], decimal, marked=True, listed=True)
+        survivors[~np.isnan(lower) & one_a_row] = math.nan
         if (~np.isnan(lower) & ~np.isnan(survivors)).any():
             _refuse_beside(roles, "running", "count", "entry", "removals", "status")
         listed = Rows.of(

@@ -32,6 +32,9 @@ ROWS = sorted([(k - 1, k, n) for k, n in RETURNS] + SURVIVORS)
         "Lot,Sold,1,2,3|A,1000,3,5,8|B,1200,7,6,|C,900,4,,",
         "Lot,Sold,Month 1,Month 2,Month 3|A,1000,3,5,8|B,1200,7,6|C,900,4",
         "1000,3,5,8|1200,,7,6|900,,,4",
+        "Month,2024-01,2024-02,2024-03|Shipped,1000,1200,900|2024-02,3,,|2024-03,5,7,|2024-04,8,6,4",
+        "Month,Jan,Feb,Mar,Total|Feb,3,,,3|Mar,5,7,,12|Apr,8,6,4,18|Shipped,1000,1200,900,3100",
+        ",Jan,Feb,Mar|Sold,1000,1200,900|1,3,7,4|2,5,6,|3,8,,",
     ],
 )
 def test_ways_of_keeping_one_chart(text):
@@ -83,6 +86,31 @@ def test_ages_in_the_headings_are_kept():
 
 
 @pytest.mark.parametrize(
+    ("periods", "ages", "label"),
+    [
+        ("3,6,12", (3, 6, 12), ""),
+        ("3 months,6 months,1 year", (3, 6, 12), "months"),
+        ("0-3 months,4-6 months,7-12 months", (3, 6, 12), "months"),
+        ("30 days,6 months,1 year", (30, 365.25 / 2, 365.25), "days"),
+        ("2 years,3 years,4 years", (2, 3, 4), "years"),
+    ],
+)
+def test_ages_in_the_headings_are_brought_to_one_unit_and_echoed(periods, ages, label):
+    data = data_of(f"Ship month,Shipped,{periods}|Jan,1000,3,5,8|Feb,1200,7,6,|Mar,900,4,,")
+    edges = {0: 0, **dict(enumerate(ages, 1)), INF: INF}
+    assert (rows_of(data), data.label) == ([(edges[a], edges[b], n) for a, b, n in ROWS], label)
+    assert f"ages 0 to {ages[0]}, {ages[0]} to {ages[1]}" in data.source
+
+
+@pytest.mark.parametrize("heading", ["Current month", "May (prelim)", "Year 2", "Lost", "Remaining"])
+def test_numbers_beside_a_chart_are_a_doubt(heading):
+    data = data_of(f"Month,Shipped,Feb,Mar,Apr,{heading}|1,1000,3,5,8,10|2,1200,,7,6,20|3,900,,,4,30")
+    (warning,) = data.warnings
+    assert warning.startswith(f"'{heading}' is not used")
+    assert "shipments named by 'Month';" in data.source
+
+
+@pytest.mark.parametrize(
     ("body", "doubt"),
     [
         ("1000,3,5,8|1200,0,7,6|900,0,0,4", "zeros in the corner"),
@@ -103,6 +131,8 @@ def test_a_blank_or_a_zero_that_may_be_the_other_is_a_doubt(body, doubt):
         (f"Month,Quantity,Feb,Mar,May{STAIRCASE}", "not evenly spaced"),
         ("Sold,2024-04,2024-03,2024-02|50,8,5,3|60,6,7,|70,4,,", "run backwards"),
         ("Month,Feb,Mar,Apr|Jan,3,5,8|Feb,,7,6|Mar,,,4", "shipments' sizes"),
+        ("Ship month,Return month,Shipped,Returns|Jan,Feb,90,3|Jan,Mar,90,5|Feb,Mar,80,7", "long form"),
+        ("Ship month,Months,Shipped,Returns|Jan,1,90,3|Jan,2,90,5|Feb,1,80,7", "long form"),
         ("Sold,Feb,Mar|5,3,4|9,,1", "Row 2, column 'Sold' is '5'. Its row has more returns"),
         ("Sold,Feb,Mar|50,3,0.5|9,,1", "Row 2, column 'Mar' is '0.5'"),
         (f"Month,Quantity,Feb,Mar,Apr{STAIRCASE}|Total,3100,3,12,19", "Row 5 begins with 'Total'"),
