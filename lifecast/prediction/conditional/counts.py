@@ -24,7 +24,7 @@ from lifecast.prediction.conditional.order_statistics import Ordinary
 from lifecast.prediction.conditional.renewal import MOST_RENEWALS, Renewals
 
 _ROUNDING = 1e-13  # the absolute accuracy of a sum of counts, with room to spare
-_LATTICES = (12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512)  # cells
+_LATTICES = (12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024)  # cells
 _LATTICE_ERROR = 1e-7
 _REMEMBERED = 8  # sets of points
 _SUMMARY_STEPS = 6  # within each, the modes are taken to keep their shares

@@ -28,7 +28,7 @@ _RULES = (
 )  # bins, and nodes in each
 _FEW = 16  # ages that are not worth compressing
 _MANY = 500  # ages whose compression is worth a note, however exact
-_AIM, _AIM_ABOVE_TWO = 1e-9, 1e-5  # free parameters, where an average is good only to 1e-3
+_AIM, _AIM_ABOVE_TWO = 1e-9, 5e-5  # free parameters, where an average is good only to 1e-3
 _LARGEST_RULE = 20_000  # more ages than this are thinned first, since a rule's cost grows with its nodes
 _SPREADS = np.array([-2.0, -1.0, 0.0, 1.0, 2.0])
 

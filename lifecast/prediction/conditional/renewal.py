@@ -20,11 +20,14 @@ from scipy import fft
 
 from lifecast.models.families.base import Family
 from lifecast.numerics.backend import Array, Theta
+from lifecast.numerics.poisson_binomial import Complex
 from lifecast.prediction.conditional.fleet import Fleet, Window
 
 MOST_RENEWALS = 200
 _RICHARDSON = np.array([64, -20, 1]) / 45  # for one, two and four times the step
-_NEGLIGIBLE = 1e-12  # the chance of so many renewals, at which no more are followed
+_NEGLIGIBLE = 1e-10  # as a share of the chance of any failure: no rarer number of them is followed
+_WRAPPED = 1e-11  # the share of a convolution's far end that comes round to its start
+_AT_ONCE = 8  # numbers of renewals
 
 
 def _rule(nodes: int, power: int = 1) -> tuple[Array, Array]:
@@ -54,10 +57,8 @@ class Renewals:
 
     def tails(self, theta: Theta) -> Array:
         """P(N > j), by point, group and j."""
-        parts = [self._tails(points) for _, points in self.fleet.blocks(theta, self.cells)]
-        longest = max(part.shape[-1] for part in parts)
         return np.concatenate(
-            [np.pad(part, [(0, 0), (0, 0), (0, longest - part.shape[-1])]) for part in parts]
+            _alike([self._tails(points) for _, points in self.fleet.blocks(theta, self.cells)])
         )
 
     def _tails(self, theta: Theta) -> Array:
@@ -67,14 +68,14 @@ class Renewals:
         first = self._mean_cdfs(fleet.family.given(fleet.terms[..., None]), columns, reached, origins)
         life = self._mean_cdfs(self.new, columns, np.zeros(1), np.zeros(1))
         opens = np.where(start > reached, (start - origins) / self.step, -np.inf)
-        estimates: list[Array] = []
+        estimates = []
         for level in range(len(_RICHARDSON)):
-            nodes, most = self.cells // 2**level + 1, estimates[0].shape[-1] if level else None
-            estimates.append(_beyond_the_first(first[..., :nodes], life[..., :nodes], opens / 2**level, most))
+            nodes = self.cells // 2**level + 1
+            estimates.append(_beyond_the_first(first[..., :nodes], life[..., :nodes], opens / 2**level))
             first, life = _in_pairs(first), _in_pairs(life)
-        tails = np.tensordot(_RICHARDSON, estimates, 1)
+        tails = np.tensordot(_RICHARDSON, _alike(estimates), 1)
         tails[..., 0] += fleet.chances(theta, self.window)
-        return np.minimum.accumulate(np.nan_to_num(tails).clip(0, 1), axis=-1)
+        return np.minimum.accumulate(np.nan_to_num(tails, nan=1).clip(0, 1), axis=-1)
 
     def _mean_cdfs(self, family: Family, theta: Theta, reached: Array, origins: Array) -> Array:
         """The mean over each cell of the chance of having failed, by kind, point, group and cell.
@@ -108,57 +109,53 @@ def _in_pairs(means: Array) -> Array:
     return (means[..., :-1:2] + means[..., 1::2]) / 2
 
 
-def _beyond_the_first(first: Array, life: Array, opens: Array, most: int | None = None) -> Array:
-    """P(N > j) on one lattice, less the chance that the position's first failure is one that counts."""
-    (first_of_any, *_), first = (masses := np.diff(first, prepend=0)), masses[-1]
-    (life_of_any, *_), life = (masses := np.diff(life, prepend=0)), masses[-1]
-    counted = first
+def _alike(parts: list[Array]) -> list[Array]:
+    """Tails filled out with zeros to one length."""
+    longest = max(part.shape[-1] for part in parts)
+    return [np.pad(part, [(0, 0), (0, 0), (0, longest - part.shape[-1])]) for part in parts]
+
+
+def _beyond_the_first(first_cdfs: Array, life_cdfs: Array, opens: Array) -> Array:
+    """P(N > j) on one lattice, less the chance that the position's first failure is one that counts.
+
+    Convolutions are products of generating functions, taken on a circle so small that little wraps round.
+    """
+    masses, nodes = np.diff(first_cdfs, prepend=0), first_cdfs.shape[-1]
+    size = 2 * fft.next_fast_len(3 * nodes // 2, real=True)
+    damping = _WRAPPED ** (np.arange(nodes) / size)
+    firsts, lives = fft.rfft(masses * damping, size), fft.rfft(np.diff(life_cdfs, prepend=0) * damping, size)
+    first, life, weights = firsts[-1], lives[-1], _window_weights(opens, nodes)
     if len(masses) > 1:
         # One mode's failures are a renewal process too, whose lives each run through those of the others.
-        life = _adding(life)(_repeated(life_of_any - life)[0])
-        first = first + _adding(life)(first_of_any - first)
-    sums = _sums_of(life, None if most is None else most + 1)
-    cdfs = (sums.cumsum(axis=-1) - sums / 2)[..., ::-1]
-    if np.isinf(opens).all():  # every failure counts, so the integral is over the first alone
-        tails = first @ cdfs[:, :-1].swapaxes(1, 2)
-        tails[..., 0] -= counted @ cdfs[0, 0]
-        return tails
-    measure, endless = _repeated(life)
-    rate, weights = _adding(measure)(first), _window_weights(opens, life.shape[-1])
-    tails = (rate * weights) @ -np.diff(cdfs, axis=1).swapaxes(1, 2)
-    tails[..., 0] -= (counted * weights) @ cdfs[0, 0]
-    return tails + endless * first.sum(axis=-1, keepdims=True)
+        life = life / (1 - lives[0] + life)
+        first = first + (firsts[0] - first) * life
+    if np.isfinite(opens).any():
+        rate = fft.irfft(first / (1 - life), size)[..., :nodes]
+        first = first - fft.rfft(rate * (1 - weights), size) * (1 - life)
+    # A product with this sums a distribution up to the last node, which counts as half.
+    up_to_end = np.r_[np.ones(nodes - 1), 0.5]
+    summing = fft.rfft(up_to_end / damping, size).conj() * np.r_[1, np.full(size // 2 - 1, 2), 1] / size
+    tails = _with_more_lives(first * summing, life, _NEGLIGIBLE * masses[0].sum(axis=-1))
+    tails[..., 0] -= (masses[-1] * weights) @ up_to_end
+    return tails
 
 
-def _sums_of(life: Array, count: int | None) -> Array:
-    """The law of the sum of j lives, by point, j from 0 and node: `count` of them, or all that matter."""
-    sums, add_a_life = [np.broadcast_to(np.eye(1, life.shape[-1]), life.shape), life], _adding(life)
-    while len(sums) < (count or MOST_RENEWALS + 1) and (count or sums[-1].sum(axis=-1).max() > _NEGLIGIBLE):
-        sums.append(add_a_life(sums[-1]))
-    return np.concatenate(sums, axis=1)
-
-
-def _repeated(life: Array) -> tuple[Array, Array]:
-    """The renewal measure, which sums the laws of 0, 1, 2 and more lives. Each pass doubles how many.
-
-    Also the chance of more renewals than it holds, which must not pass for none.
-    """
-    total = np.eye(1, life.shape[-1]) + life
-    life = _adding(life)(life)
-    for _ in range(MOST_RENEWALS.bit_length()):
-        if life.sum(axis=-1).max() < _NEGLIGIBLE:
+def _with_more_lives(terms: Complex, life: Complex, negligible: Array) -> Array:
+    """The sums of the terms times each power of `life`, by point, group and power, while they matter."""
+    powers = np.cumprod([np.ones_like(life[:, 0]), *[life[:, 0]] * _AT_ONCE], axis=0).swapaxes(0, 1)
+    # The real part of a product is the dot product of two pairs.
+    columns, further = powers[:, :-1].conj().view(float).swapaxes(1, 2), powers[:, -1:]
+    alive, parts = np.arange(len(terms)), []
+    for _ in range(MOST_RENEWALS // _AT_ONCE):
+        parts.append(np.zeros((*negligible.shape, _AT_ONCE)))
+        parts[-1][alive] = terms.view(float) @ columns
+        going = (parts[-1][alive, :, -1] > negligible[alive]).any(axis=1)
+        if not going.any():
             break
-        more, life = _adding(life)(np.array([total, life]))
-        total = total + more
-    return total, life.sum(axis=-1, keepdims=True)
-
-
-def _adding(life: Array) -> Callable[[Array], Array]:
-    """Convolution with it, as far as the lattice goes."""
-    nodes = life.shape[-1]
-    size = fft.next_fast_len(2 * nodes - 1, real=True)
-    spectrum = fft.rfft(life, size)
-    return lambda other: fft.irfft(fft.rfft(other, size) * spectrum, size)[..., :nodes]
+        if not going.all():
+            alive, terms, columns, further = alive[going], terms[going], columns[going], further[going]
+        terms = terms * further
+    return np.concatenate(parts, axis=-1)
 
 
 def _window_weights(opens: Array, nodes: int) -> Array:
