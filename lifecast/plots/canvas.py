@@ -80,11 +80,11 @@ def set_x_range(ax: Axes, left: float, right: float, logarithmic: bool, ticks: i
     ax.set_xlim(left, right)
     if logarithmic and (right / left > 300 or right > 1e6):
         return  # Matplotlib's powers of ten
-    if not logarithmic:
+    if not logarithmic or right / left < 7:
         ax.xaxis.set_major_locator(ticker.MaxNLocator(min(ticks, 6), steps=[1, 2, 2.5, 5, 10]))
     else:
         room = ticks / np.log10(right / left)  # in each tenfold
-        subs = (1, 2, 3, 5, 7) if room > 10 else (1, 2, 5) if room > 3 else (1, 3) if room > 2 else (1,)
+        subs = (1, 2, 5) if room > 3 else (1, 3) if room > 2 else (1,)
         ax.xaxis.set_major_locator(ticker.LogLocator(subs=subs))
     if right < 1e7:
         ax.xaxis.set_major_formatter("{x:,.10g}")

@@ -95,7 +95,8 @@ def curves_of(result: Result, at: Conditions | None = None, mode: str | None = N
         return Curves([Curve(f"mode {plain(mode, 30)} alone", data, mode=mode)])
     if modes := shared_modes(result):
         return _by_mode(result, modes)
-    return Curves([Curve("fitted average" if result.fits[1:] else plain(f"fitted {family.name}", 44), data)])
+    name = "average" if result.fits[1:] else family.name if family.bases == (family,) else "model"
+    return Curves([Curve(plain(f"fitted {name}", 44), data)])
 
 
 def shared_modes(result: Result) -> tuple[str, ...]:
@@ -177,11 +178,11 @@ def _by_condition(result: Result, data: LifeData, uses: list[Conditions], mode: 
     for i, (conditions, rows) in enumerate(tested):
         values, own = _values(result, conditions), data.take(rows)
         is_use = not result.leading.problem.designed_out and asked.pop(values, None) is not None
-        remark = "" if own.failures else " (in use)" if is_use else " (none failed)"
+        remark = "" if own.failures else " (asked)" if is_use else " (none failed)"
         curve = _numbered(Curve(plain(", ".join(values), 24) + remark, own, conditions, mode), i, len(tested))
         each.append(curve._replace(has_band=is_use or (curve.has_band and not uses), is_use=is_use))
     for (values, conditions), dashes in zip(asked.items(), _DASHES, strict=False):
-        label = f"{plain(', '.join(values), 24)} (in use)"
+        label = f"{plain(', '.join(values), 24)} (asked)"
         each.append(Curve(label, None, conditions, mode, DATA, "", dashes, is_use=True))
     return Curves(each, plain(", ".join(family.covariates), 30))
 

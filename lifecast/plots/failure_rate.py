@@ -38,6 +38,7 @@ def hazard(
         ax.set(yscale="log", ylim=(max(medians.min(), peaks.min() / 1e4) / 3, peaks.max() * 5))
     else:
         ax.set_ylim(0, 1.05 * np.clip(bands[:, 2, times >= first].max(), peaks.max(), 2.5 * peaks.max()))
+        ax.yaxis.set_major_formatter("{x:.3g}")
     unit = f"1 / {plain(result.data.label, 20)}" if result.data.label else "per unit of age"
     ax.set(xlabel=time_label(result), ylabel=f"Hazard rate ({unit})")
     curves.legend(ax)

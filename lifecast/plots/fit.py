@@ -28,7 +28,23 @@ from lifecast.plots.parameters import parameters_in_brief
 
 _MOST_STEPS, _TIMES = 1500, 160
 _PAPER_LINES = np.array(
-    [*10.0 ** -np.arange(1, 13), 0.5, 0.9, 0.99, 0.002, 0.005, 0.02, 0.05, 0.2, 0.3, 0.7, 0.999, 0]
+    [
+        *10.0 ** -np.arange(1, 13),
+        0.5,
+        0.9,
+        0.99,
+        0.002,
+        0.005,
+        0.02,
+        0.05,
+        0.2,
+        0.3,
+        0.7,
+        5e-4,
+        2e-4,
+        0.999,
+        0,
+    ]
 )
 _ESTIMATE = "data, with no model"
 

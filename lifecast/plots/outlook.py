@@ -44,7 +44,7 @@ def fan(result: Result, within: float | None = None, *, ax: Axes | None = None) 
         ax.fill_between(waits, lower, upper, color=MODEL, alpha=alpha, linewidth=0, label=label)
     _, median, upper = band_of(futures, result.level)
     ax.plot(waits, median, color=MODEL, label="median")
-    ax.yaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True))
+    ax.yaxis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     if upper[-1] > 15 * (median[-1] + 1):
         ax.set_yscale("symlog", linthresh=1, linscale=0.4)
     ax.yaxis.set_major_formatter("{x:,.0f}")

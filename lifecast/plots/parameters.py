@@ -57,13 +57,13 @@ def prior_posterior(
         ax.plot(shown, np.exp(prior) * theta_per_unit, color=ACCENT, label="prior")
     set_x_range(ax, shown[0], shown[-1], logarithmic, ticks=4)
     ax.set(
-        xlabel=plain(_named(fit, name), 40),
+        xlabel=plain(parameter_in_words(fit, name), 40),
         ylabel="Relative probability",
         yticks=[],
         ylim=(0, 1.45 * heights.max()),
     )
     if result.fits[1:]:
-        set_title(ax, fit.family.name)
+        set_title(ax, _bases(fit))
     ax.legend(frameon=False, loc="upper right")
     return ax
 
@@ -73,17 +73,20 @@ def parameters_in_brief(result: Result) -> list[str]:
     lines = []
     for fit in result.fits:
         values = ", ".join(
-            f"{_named(fit, name)} = {figure(value)}".replace(" ", _UNBROKEN)
+            f"{parameter_in_words(fit, name)} = {figure(value)}".replace(" ", _UNBROKEN)
             for name, value in _customary(result, fit).items()
         )
-        bases = " and ".join(base.name for base in fit.family.bases)
-        lines.append(f"{bases}{f' ({fit.weight:.0%})' if result.fits[1:] else ''}: {values}")
+        lines.append(f"{_bases(fit)}{f' ({fit.weight:.0%})' if result.fits[1:] else ''}: {values}")
     return lines
 
 
-def _named(fit: Fit, name: str) -> str:
+def parameter_in_words(fit: Fit, name: str) -> str:
     """A slope has its column's name, and would pass for a value of that column."""
     return f"slope of {name}" if name in fit.family.slopes else name
+
+
+def _bases(fit: Fit) -> str:
+    return " and ".join(base.name for base in fit.family.bases)
 
 
 def _customary(result: Result, fit: Fit) -> dict[str, float]:

@@ -71,7 +71,7 @@ def life_stress(
     else:
         places, asked = data.covariates[column], [float(use[column]) for use in uses]
         values = _set_stresses(ax, family, column, places[data.count > 0], asked)
-        for value, label in zip(asked, ["in use", None, None], strict=False):
+        for value, label in zip(asked, ["asked about", None, None], strict=False):
             ax.axvline(value, color=DATA, linestyle="--", linewidth=1, label=label)
     ages = _draw_data(ax, data, places)
     curves = [Curve("", None, {**held, column: value}, mode) for value in values]

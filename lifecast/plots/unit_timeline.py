@@ -1,5 +1,7 @@
 """The units over time: what was seen of them, and what is predicted."""
 
+import textwrap
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -49,7 +51,13 @@ def timeline(result: Result, *, ax: Axes | None = None) -> Axes:
     for subject, span in zip(subjects, spans.clip(left, 2 * right), strict=True):
         lane = len(lanes)
         lanes.append("" if "et" not in labels else "predicted")
-        ax.text(0.01, lane - 0.15, plain(subject, 76), size="small", transform=ax.get_yaxis_transform())
+        ax.text(
+            0.01,
+            lane - 0.15,
+            plain(textwrap.shorten(subject, 76, placeholder=" …")),
+            size="small",
+            transform=ax.get_yaxis_transform(),
+        )
         ax.plot(span[1:3], [lane + 0.05] * 2, color=MODEL, linewidth=3, label=labels.pop("et", None))
         ax.plot(span[3:], [lane + 0.25] * 2, color=ACCENT, linewidth=2, label=labels.pop("hpd", None))
         ax.plot(span[0], lane + 0.05, "o", color=DATA, markersize=4.5, label=labels.pop("median", None))

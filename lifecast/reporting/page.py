@@ -56,17 +56,17 @@ def write_report(
 
 def _first_screen(result: Result, forecast: pd.DataFrame | None) -> dict[str, Any]:
     own = {"warnings": (), "notes": ()} | ({} if forecast is None else forecast.attrs)
-    rows = range(len(result.targets) if len(result.targets) <= _MOST_SENTENCES else 1)
-    is_total = forecast is not None and _is_total(result, forecast)
-    sentences = [] if is_total else [" ".join(words.target_in_words(result, row)) for row in rows]
-    if sentences:
-        sentences[0] = words.answer_in_words(result)
+    others = range(1, len(result.targets)) if len(result.targets) <= _MOST_SENTENCES else ()
+    sentences = [words.answer_in_words(result), *(words.row_in_words(result, row) for row in others)]
+    notes = [*result.notes, *result.fit_check.notes]
+    if is_total := forecast is not None and _is_total(result, forecast):
+        sentences, notes = [], [note for note in notes if repr(result.targets[0]) not in note]
     if forecast is not None:
         sentences.insert(0, words.forecast_in_words(result, forecast))
     return {
         "date": datetime.date.today().isoformat(),
         "warnings": words.reworded([*result.warnings, *result.fit_check.warnings, *own["warnings"]], result),
-        "notes": words.reworded([*result.notes, *result.fit_check.notes, *own["notes"]], result),
+        "notes": words.reworded([*notes, *own["notes"]], result),
         "sentences": sentences,
         "families": words.families_in_words(result),
         "tally": str(result.data).removesuffix(f"; {result.data.source}"),

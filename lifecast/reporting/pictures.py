@@ -64,7 +64,7 @@ def of_fit(result: Result) -> list[Picture]:
 
 
 def of_targets(result: Result) -> list[Picture]:
-    caption = "Its probable values, with the equal-tailed limits and the shortest."
+    caption = "The probable values, with the limits and the shortest interval that holds as much."
     return [
         _picture(caption, partial(plots.predictive, result, target), height=2.9)
         for target in list(dict.fromkeys(result.targets))[:MOST_TARGETS]

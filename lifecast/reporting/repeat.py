@@ -71,7 +71,11 @@ def _call(start: str, keywords: Mapping[str, str], *first: str) -> str:
 
 def _code(value: Any) -> str:
     """Its repr, with "lc." before each call. That is parsed and never run, so users' text stays as it is."""
-    tree = ast.parse(repr(value), mode="eval")
+    try:
+        with np.printoptions(legacy="1.25"):  # 2.0, and not np.float64(2.0)
+            tree = ast.parse(repr(value), mode="eval")
+    except SyntaxError:  # an object of the user's own, which only they can make again
+        return "..."
     for node in ast.walk(tree):
         if isinstance(node, ast.Call):
             node.func = ast.Name(f"lc.{ast.unparse(node.func)}")

@@ -11,8 +11,9 @@ from lifecast.fitting.result import Result
 from lifecast.models.families.base import Conditions
 from lifecast.plots.canvas import capitalised, percent
 from lifecast.plots.curves import conditions_in_words, tested_conditions, use_conditions
+from lifecast.plots.parameters import parameter_in_words
 from lifecast.prediction.targets.population import LifeQuantile
-from lifecast.reporting.words import money
+from lifecast.reporting.words import family_names, money
 from lifecast.support.summary import digits_for, figure, readable
 
 _MOST_ROWS = 30
@@ -81,9 +82,12 @@ def periods(table: pd.DataFrame, quantity: str = "") -> pd.DataFrame:
 def parameters(result: Result) -> pd.DataFrame:
     table = result.parameters[[*_LIMITS, "mean", "sd"]]
     rows = [[figure(value, digits_for(row[:3])) for value in row] for row in table.to_numpy()]
-    return (
-        pd.DataFrame(rows, table.index, table.columns).rename(columns=_HEADINGS).rename_axis(index=str.title)
-    )
+    names = [
+        f"{family}: " * (len(result.fits) > 1) + parameter_in_words(fit, name)
+        for family, fit in zip(family_names(result), result.fits, strict=True)
+        for name in fit.family.parameters
+    ]
+    return pd.DataFrame(rows, pd.Index(names, name="Parameter"), table.columns).rename(columns=_HEADINGS)
 
 
 def cross_check(result: Result) -> pd.DataFrame:

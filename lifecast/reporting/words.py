@@ -14,23 +14,17 @@ from lifecast.support.summary import in_words
 
 
 def answer_in_words(result: Result) -> str:
-    """The first row of the predictions: any bound, and the median and the equal-tailed limits."""
-    return " ".join([*target_in_words(result, 0), *unit_in_words(result)])
+    """What the first row of the predictions means."""
+    return row_in_words(result, 0) + f" Times are in {result.data.label!r}." * bool(result.data.label)
 
 
-def target_in_words(result: Result, row: int) -> list[str]:
-    target, values, side = result.targets[row], result.predictions.iloc[row], result.request.bound
+def row_in_words(result: Result, row: int) -> str:
+    """Its bound if one was asked for, or else its median and its equal-tailed limits."""
+    target, values = result.targets[row], result.predictions.iloc[row]
+    if side := result.request.bound:
+        return target.bound_sentence(result.observation, side, values[f"{side}_bound"], result.level)
     held = values.get("et_probability", result.level)
-    words = [target.sentence(result.observation, Limits(*values.iloc[:5]), result.level, held)]
-    if side:
-        words.insert(
-            0, target.bound_sentence(result.observation, side, values[f"{side}_bound"], result.level)
-        )
-    return words
-
-
-def unit_in_words(result: Result) -> list[str]:
-    return [f"Times are in {result.data.label!r}."] if result.data.label else []
+    return target.sentence(result.observation, Limits(*values.iloc[:5]), result.level, held)
 
 
 def forecast_in_words(result: Result, table: pd.DataFrame) -> str:

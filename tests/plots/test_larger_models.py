@@ -77,7 +77,7 @@ def test_every_plot_draws_every_model(family, at):
 def test_each_stress_has_its_curve_and_so_has_the_condition_of_use(ax):
     lc.plots.survival(exact(OVENS, family=ARRHENIUS, prior=KNOWN, predict=lc.MeanLife(at=USE)), ax=ax)
     labels = [text.get_text() for text in ax.get_legend().texts]
-    assert labels == ["80", "100", "120", "40 (in use)"]
+    assert labels == ["80", "100", "120", "40 (asked)"]
     for label, temp_c in zip(labels, [80, 100, 120, 40], strict=True):
         ages, shares = line(ax, label)
         assert shares == pytest.approx(life_at(temp_c).sf(ages), abs=1e-9)

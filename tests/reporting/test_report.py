@@ -145,7 +145,7 @@ REPEATED = {
     "an average": {"family": "auto", "prior": {"scale": lc.between(2, 50)}, "bound": "upper"},
     "a regression": {"family": lc.Regression("exponential", {NAMED: "factor"})},
     "modes": {"family": lc.CompetingRisks({NAMED: "exponential", "wear": "exponential"})},
-    "a fraction": {"family": lc.Defective("exponential"), "prior": {"fraction": lc.Beta(2, 2)}},
+    "a fraction": {"family": lc.Defective("exponential"), "prior": {"fraction": np.float64(0.9)}},
 }
 
 

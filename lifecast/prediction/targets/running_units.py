@@ -153,7 +153,9 @@ class FailureCount(Target):
         return Event(InService(), self._tally)
 
     def subject(self, observation: Observation) -> str:
-        return f"the number of failures {self._which}"
+        added = ["shipments"] * bool(self.shipments) + ["replacements"] * self.replace
+        counting = f", counting {' and '.join(added)}{in_words(self.at)}," if added else ""
+        return f"the number of failures{counting} {self._which}"
 
     def sentence(self, observation: Observation, limits: Limits, level: float, held: float) -> str:
         if not (self.shipments or self.replace):
