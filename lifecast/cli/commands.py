@@ -104,7 +104,9 @@ def _write_files(result: lc.Result, options: Namespace, forecast: pd.DataFrame |
 def _verdicts(result: lc.Result) -> list[str]:
     """The warnings themselves go to standard error, which may not be kept with this."""
     computation = (
-        result.check.message if result.check.passed else "The check failed: do not use these limits."
+        result.check.message
+        if result.check.passed or result.method == "exact"
+        else "The check failed: do not use these limits."
     )
     fit_check = result.fit_check
     model = (

@@ -16,7 +16,7 @@ from lifecast.inference.max_likelihood import Maximum
 from lifecast.numerics.backend import Array, Theta, as_points, ignore_float_errors
 
 Function = Callable[[Theta], Array]
-"""Of a flat array for each parameter. It is a logarithm, or some such, so that past 700 it is infinite."""
+"""Of a flat array for each parameter. It is a logarithm, or some such, so that past 600 it is infinite."""
 
 _DIRECTIONS = 32
 _RADII = np.array([0.1, 0.3, 0.6, 0.9, 1.4, 2.5])  # of the cloud, in units of the search's reach
@@ -24,7 +24,7 @@ _ONWARDS = np.array([1.0, 3, 10])  # in units of its last stride
 _ROUNDS = 40
 _STEP = 1e-4  # of a standard error
 _SLACK = 1e-7  # in z
-_LARGEST_LOG = 700.0
+_LARGEST_LOG = 600.0  # short of overflow, which another parameter on the same ridge may meet first
 
 
 class LikelihoodRegion:

@@ -68,11 +68,12 @@ def check_exact(answers: list[Answer]) -> Check:
             f"{errors.max():.0e}. {_NOT_THE_MODEL}"
         )
     else:
-        label, limit = table.index[int(np.argmax(errors / _TOLERANCES))]
+        worst = int(np.argmax(errors / _TOLERANCES))
+        (label, limit), digits = table.index[worst], int(-math.log10(min(errors.flat[worst], 1)))
+        held = f"is right to only {digits} digit{'s' * (digits > 1)}" if digits else "may be quite wrong"
         message = (
-            f"The arithmetic failed its check: {reference} missed its tolerance, with a relative error of "
-            f"up to {errors.max():.0e} in the {limit} of {label}. Trust only that many digits. "
-            "A lower level or a more informative prior gives an easier integral."
+            f"The arithmetic failed its check: the {limit} of {label} {held}, since the computation missed "
+            "its tolerance. A lower level or a more informative prior should help."
         )
     return Check(passed, reference, table, message)
 

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from scipy import special
 
 from lifecast.numerics.backend import Array, ignore_float_errors
-from lifecast.numerics.inverse_cdf import NEAR, ROUNDS, Estimate, Node, Quantiles
+from lifecast.numerics.inverse_cdf import NEAR, ROUNDS, UNRESOLVED, Estimate, Node, Quantiles
 
 _SCAN = (-6.0, -3.0, -1.3, 1.5, 5.0)  # splits at which the curve is first evaluated
 _SEARCHED = (-6.0, -4.5, -3.0, -1.3, 0.0, 1.5, 5.0)  # and between which a change of sign is sought
 _FARTHEST = 600.0  # a split that leaves nothing in one tail
-_TOWARDS_EDGE = 14.0  # in position
+_TOWARDS_EDGE, _USUAL_SPREAD = 14.0, 8.0  # in position: a millionth, and from an ET limit to the median
 _CLOSE = 1.02  # an interval within this factor of the shortest may yet prove shorter
 _STILL = 1e-9  # relative: a limit that moves less has been found
 
@@ -123,9 +123,13 @@ class _Shortest:
         return way * self._imbalance(split) >= 0 or self._touching(end).length < scanned.length
 
     def _split_at_edge(self, end: int) -> float:
-        """Evaluate the curve a millionth as far from the edge as the ET limit is."""
+        """Evaluate the curve so near an edge that a limit beyond would be as good as at it."""
         quantiles, way = self._quantiles, 1 if end else -1
-        position = quantiles.estimate(self._log_odds(0)[end]).position + way * _TOWARDS_EDGE
+        limit, median = (quantiles.estimate(odds).position for odds in (self._log_odds(0)[end], 0))
+        position = limit + way * (_TOWARDS_EDGE + max(abs(median - limit) - _USUAL_SPREAD, 0))
+        low, high = quantiles.support
+        if low > 0 and high == math.inf:  # a heavy tail can put even the ET limit far beyond the edge
+            position = min(position, math.log(low) - _TOWARDS_EDGE)
         position = min(max(position, quantiles.ends[0]), quantiles.ends[1])
         if (log_odds := quantiles.probe(position)) is None:
             return way * _FARTHEST
@@ -158,22 +162,24 @@ class _Shortest:
         """The interval between these splits with equal density at its ends, or an end at a jump in it."""
         from scipy.optimize import brentq
 
-        lower, upper, ends = self._at(brentq(self._imbalance, low, high, xtol=1e-8, disp=False))
+        split = brentq(self._imbalance, low, high, xtol=1e-8, disp=False)
+        lower, upper, ends = self._at(split)
         first, second = (end.nearest for end in ends)
         imbalance = self._log_density(first) - self._log_density(second)
-        is_level = abs(imbalance) <= 3 * self._near + 30 * (first.allowance + second.allowance)
+        is_level = abs(imbalance) <= 3 * self._near + 3 * (first.allowance + second.allowance)
         # Sliding an end that cuts off next to nothing hardly moves the other.
-        is_level |= any(node.is_unresolved for node in (first, second))
+        is_thin = max(map(abs, self._log_odds(split))) > -math.log(UNRESOLVED / 2)
+        is_level |= is_thin and (first.is_unresolved or second.is_unresolved)
 
         def is_found(end: Estimate, time: float) -> bool:
             move = abs(time - self._quantiles.time(end.nearest.position))
             if move < self._grain or (end.is_final and is_level):
                 return True
             still = _STILL * min(time, upper - lower) + 1e-14 * time
-            return not end.nearest.is_rough and (end.nearest.is_unresolved or not move > still)
+            return not end.nearest.is_rough and ((is_thin and end.nearest.is_unresolved) or not move > still)
 
         pending = [end for end, time in zip(ends, (lower, upper), strict=True) if not is_found(end, time)]
-        if first.is_unresolved:
+        if is_thin and first.is_unresolved:
             lower = max(lower, self._quantiles.time(first.position))
         return _Interval(lower, upper, pending)
 

@@ -35,6 +35,9 @@ def limit_errors(curve: Curve, support: tuple[float, float], limits: Limits) -> 
         cdf, survival, density = _at_limits(values)
         cdf_error, survival_error, _ = _at_limits(errors)
         misses: Array = np.where(cdf < survival, cdf_error, survival_error) * inside
+        # The density in a tail is known no better than the tail itself, and not at all in the thinnest.
+        tails = np.minimum(cdf, survival)[3:]
+        doubt = np.where(tails < UNRESOLVED, 1, np.minimum(5 * misses[3:] / tails, 1))
         # What an HPD interval holds is mended by moving both of its ends.
         misses[3:], density[3:] = misses[3:].sum(), density[3:].sum()
         found: Array = np.where(inside & (misses > 0), misses / density, 0)
@@ -45,9 +48,7 @@ def limit_errors(curve: Curve, support: tuple[float, float], limits: Limits) -> 
         if limits.hpd_upper < math.inf and steps.min() > 16 * math.ulp(limits.hpd_lower):
             slack = errors[2].copy()
             if inside[3:].all():
-                # A limit that cuts off next to nothing is placed only to within that probability.
-                is_thin = np.tile(np.minimum(cdf, survival)[3:] < UNRESOLVED, 2)
-                slack[3:] += UNRESOLVED + values[2, 3:] * is_thin
+                slack[3:] += UNRESOLVED + values[2, 3:] * np.tile(doubt, 2)
             densities, slack = (np.where(within, x / times, 0)[3:].reshape(2, 2) for x in (values[2], slack))
             slide = _slide(densities, slack)
             found[3:] += slide * steps / scales if inside[3:].all() else ~inside[3:] * (slide > 1)

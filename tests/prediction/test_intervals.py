@@ -107,3 +107,15 @@ def test_of_two_humps_the_narrower_is_chosen():
     narrow = stats.lognorm(0.01, scale=50)
     lower, upper = limits_of(0.4, stats.lognorm(0.3, scale=10), narrow)[3:]
     assert narrow.cdf(upper) - narrow.cdf(lower) == pytest.approx(0.8, rel=1e-5)
+
+
+def test_a_very_heavy_tail_does_not_hide_a_limit_near_the_edge():
+    # Theory: a lognormal density is symmetric in log-time about its mode, here exp(22).
+    lower, upper = limits_of(0.95, stats.lognorm(4, loc=1, scale=math.exp(38)))[3:]
+    assert math.log(lower - 1) + math.log(upper - 1) == pytest.approx(44, abs=1e-4)
+
+
+def test_a_mean_life_with_a_limit_in_a_thin_tail_passes_its_check():
+    ages = [230, 334, 423, 990, 1009, 1510, 200, 500, 900, 1300, 1800]
+    data = lc.LifeData.from_times(ages, [1] * 6 + [0] * 5, [1] * 6 + [560, 430, 380, 290, 37])
+    assert exact(data, family="auto", predict=lc.MeanLife()).check.passed
