@@ -19,6 +19,7 @@ from lifecast.prediction.conditional.order_statistics import ExponentialOrder
 
 _MOST_CHANCE = 0.2  # as a share of the doubt, in standard deviations of log time
 _FEWEST_FAILURES = 30  # below which it is not worth measuring that
+_FEWEST_FOR_QUADRATURE = 2000  # whose panels find a gentler step sooner than the swap does
 _TOLERANCE = 2e-7  # relative, in the smaller tail and in the time
 _FLOOR = 1e-11
 _REACH = np.linspace(-25, 25, 501)  # in standard deviations of log h
@@ -36,7 +37,7 @@ def swapped(
 
     None if chance matters too much. `otherwise` averages directly, at any time where the rule is inaccurate.
     """
-    if order.rank < _FEWEST_FAILURES:
+    if order.rank < (_FEWEST_FAILURES if posterior.accuracy else _FEWEST_FOR_QUADRATURE):
         return None
     drawn, typical = np.log(order.draw(256, np.random.default_rng(0))), posterior.typical()
     centre, width = drawn.mean(), drawn.std()
