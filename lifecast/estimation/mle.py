@@ -15,7 +15,7 @@ from lifecast.data.life_data import LifeData
 from lifecast.data.observation import Observation
 from lifecast.data.schemes.base import Scheme
 from lifecast.data.schemes.observe import observe, scheme_of
-from lifecast.errors import InputError, LifecastWarning
+from lifecast.errors import InputError, LifecastWarning, Option
 from lifecast.estimation.information import ExpectedInformation, Point
 from lifecast.estimation.likelihood_region import LikelihoodRegion
 from lifecast.inference.max_likelihood import Maximum, find_maximum
@@ -222,6 +222,14 @@ class _Confidence:
 
 def _expected_basis(maximum: Maximum, scheme: Scheme, regular: int) -> Array:
     log_posterior = maximum.log_posterior
+    for name, row in zip(log_posterior.free[:regular], maximum.basis, strict=False):
+        if name == log_posterior.family.onset or not row.any():
+            raise InputError(
+                f"The {name} is not a regular parameter here, so the expected information does not apply.",
+                "Leave out ",
+                Option("interval"),
+                ", for likelihood-ratio limits.",
+            )
     covariance = (maximum.basis @ maximum.basis.T)[:regular, :regular]
     directions = _STEP * np.linalg.cholesky(covariance)
     steps = np.zeros((regular, len(log_posterior.family.parameters)))

@@ -9,7 +9,7 @@ from scipy import special
 from lifecast.errors import InputError, Message
 from lifecast.fitting.fit_check import check_fit
 from lifecast.fitting.problem import Fit
-from lifecast.fitting.remarks import Remarks, remarks_on
+from lifecast.fitting.remarks import Remarks, left_open, remarks_on
 from lifecast.fitting.request import Request
 from lifecast.fitting.result import Result
 from lifecast.prediction.conditional.base import Conditional
@@ -48,7 +48,7 @@ def build_result(
         *(
             note
             for fit in fits
-            for note in fit.family.notes(fit.posterior.typical(), fit.problem.log_posterior.free)
+            for note in fit.family.notes(fit.posterior.typical(), left_open(fit.problem.log_posterior))
         ),
         *on_limits.notes,
     ]

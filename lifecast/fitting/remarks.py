@@ -7,13 +7,17 @@ import numpy as np
 
 from lifecast.data.life_data import LifeData, oldest_age
 from lifecast.data.observation import Observation
+from lifecast.errors import InputError
+from lifecast.inference.max_likelihood import find_maximum
 from lifecast.models.families.base import Family
+from lifecast.models.log_posterior import LogPosterior
 from lifecast.prediction.predictive.answer import Answer
 from lifecast.prediction.targets.base import Target
 from lifecast.support import validation
 from lifecast.support.summary import figure, in_words
 
 _FAR = 1.5  # times the oldest age observed
+_RULED_OUT = 3.0  # in log-likelihood: a ratio of 20
 _NEGLIGIBLE = 1e-8  # in probability. The check counts an approximation, however small
 
 
@@ -29,6 +33,22 @@ def remarks_on(targets: Sequence[Target], answers: Sequence[Answer], observation
     family = answers[0].predictive.components[0].conditional.log_posterior.family
     own += [note for target in targets for stated in target.conditions for note in family.notes_at(stated)]
     return Remarks(warnings, tuple(dict.fromkeys(filter(None, [*own, *_notes(answers, observation)]))))
+
+
+def left_open(log_posterior: LogPosterior) -> list[str]:
+    """The free parameters, but for any that a prior may hold near a ceiling which the data rule out."""
+    data, family, prior = log_posterior.data, log_posterior.family, log_posterior.prior
+
+    def is_ruled_out(name: str) -> bool:
+        if name not in family.ceilings or name in prior.improper:
+            return False
+        try:
+            held = find_maximum(data, family, {**prior.known, name: family.ceilings[name]})
+            return find_maximum(data, family, prior.known).height - held.height > _RULED_OUT
+        except InputError:
+            return False
+
+    return [name for name in log_posterior.free if not is_ruled_out(name)]
 
 
 def _notes(answers: Sequence[Answer], observation: Observation) -> list[str | None]:

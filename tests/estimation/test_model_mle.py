@@ -129,3 +129,15 @@ def test_a_fit_that_runs_away_says_where():
     data = CASES["regression"].simulated(TEST, 1)
     with pytest.raises(lc.InputError, match="runs to shape = infinity and scale = infinity"):
         lc.fit_mle(data, family=lc.Regression("lomax", {"temp_c": "arrhenius"}))
+
+
+def test_expected_information_is_the_observed_in_a_large_test_and_is_refused_for_a_threshold():
+    case, scheme = CASES["defective"], lc.TypeI(4000, 100)
+    times = lc.simulate(scheme, family=case.model, parameters=case.parameters, seed=1)
+    expected, observed = (
+        lc.fit_mle(times, scheme, family=case.model, interval=x).parameters["se"]
+        for x in ("expected", "observed")
+    )
+    assert expected.to_numpy() == pytest.approx(observed.to_numpy(), rel=0.02)
+    with pytest.raises(lc.InputError, match="threshold is not a regular parameter"):
+        lc.fit_mle([5, 6, 9], family=lc.Threshold("exponential"), interval="expected")

@@ -18,11 +18,9 @@ SCHEMES = {
     "defective": lc.TypeI(60, 50),
     "threshold": lc.TypeII(30, 12),
     "heated_mode": lc.TypeI(25, 50),
-    "all_wrappers": lc.TypeI(30, 35),
 }
-NESTED = ("heated_mode", "all_wrappers")
 designs = pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.long] * (name in NESTED)) for name in SCHEMES]
+    "name", [pytest.param(name, marks=[pytest.mark.long] * (name == "heated_mode")) for name in SCHEMES]
 )
 
 

@@ -172,14 +172,25 @@ def test_a_note_says_when_the_condition_was_not_tested(fit):
     assert not said(inside, "outside the conditions")
 
 
-@pytest.mark.parametrize(
-    ("column", "offset", "doubted"),
-    [("temp", 273.15, True), ("Temp (F)", 0, True), ("DegreesK", 0, True), ("stack", 150, False)],
-)
-def test_a_note_says_when_a_temperature_may_not_be_in_celsius(column, offset, doubted):
-    model = lc.Regression("weibull", {column: "arrhenius"})
-    fit = lc.fit_mle(having(**{column: CELSIUS + offset}), family=model, interval="observed")
+@pytest.mark.parametrize("column", ["temp_k", "Temp (F)", "DegreesK", "kelvin", "°F"])
+def test_a_temperature_named_in_another_unit_is_refused(column):
+    with pytest.raises(lc.InputError, match="needs degrees Celsius"):
+        lc.fit_mle(having(**{column: CELSIUS}), family=lc.Regression("weibull", {column: "arrhenius"}))
+
+
+@pytest.mark.parametrize(("offset", "doubted"), [(273.15, True), (150, False)])
+def test_a_note_says_when_a_temperature_may_be_in_kelvins(offset, doubted):
+    model = lc.Regression("weibull", {"stack": "arrhenius"})
+    fit = lc.fit_mle(having(stack=CELSIUS + offset), family=model, interval="observed")
     assert said(fit, "read as degrees Celsius") == doubted
+
+
+def test_the_data_are_not_blamed_where_only_the_prior_puts_the_fraction_near_1():
+    data = CASES["defective"].simulated(lc.TypeI(200, 100), 1)
+    prior, target = {"fraction": lc.LogNormal(1, 0.02)}, lc.Reliability(10)
+    result = exact(data, family=lc.Defective("weibull"), prior=prior, predict=target)
+    assert result.parameters.loc["fraction", "median"] > 0.9
+    assert not said(result, "cannot tell the fraction from 1")
 
 
 @pytest.mark.parametrize("fit", [exact, lc.fit_mle])

@@ -12,7 +12,6 @@ from lifecast.models.families.base import Conditions, Family, Model
 from lifecast.models.families.catalogue import FAMILIES, find_family
 from lifecast.models.priors import Marginal
 from lifecast.numerics.backend import Array, Theta
-from lifecast.support import validation
 
 
 class Description(Model):
@@ -140,10 +139,5 @@ def described(family: Family) -> str | Model:
 
 
 def checked_model(family: Any) -> str | Model:
-    if isinstance(family, list | tuple) or (isinstance(family, str) and family == "auto"):
-        raise InputError(
-            f"A model is built on one family, and {validation.show(family)} is several.",
-            "To average over them, pass a list with a model for each.",
-        )
     find_family(family)
     return described(family) if isinstance(family, Family) else family

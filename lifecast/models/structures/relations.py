@@ -81,6 +81,11 @@ def covariate(
             )
         first = levels[0] if reference is None else _level(validation.label(reference), levels, column)
         return Factor(column, relation, first, levels)
+    if relation == "arrhenius" and _OTHER_UNIT.search(column):
+        raise InputError(
+            f"{column!r} is named as if in kelvins or Fahrenheit, but arrhenius needs degrees Celsius.",
+            "Convert it, and give it a name such as 'temp_c'. If it is in Celsius already, only rename it.",
+        )
     curve, numbers = _CURVES[relation], _numbers(values, column, relation)
     low, high = (float(end(numbers[counts > 0])) for end in (np.min, np.max))
     if reference is None:
@@ -105,9 +110,7 @@ class Stress(Covariate):
 
     @property
     def doubt(self) -> str | None:
-        if self.relation != "arrhenius" or not (
-            self.lowest > _ZERO_CELSIUS or _OTHER_UNIT.search(self.column)
-        ):
+        if self.relation != "arrhenius" or self.lowest <= _ZERO_CELSIUS:
             return None
         return (
             f"{self.column}, from {self.lowest:g} to {self.highest:g}, is read as degrees Celsius. If it is "
