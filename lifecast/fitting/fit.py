@@ -100,9 +100,10 @@ def fit(
     problems = averaging.problems_of(observation, scheme, family, prior)
     if not any(problem.log_posterior.free for problem in problems):
         request = request._replace(method="exact", settings=None)
-    weights, rng = averaging.weights_of(problems), np.random.default_rng(request.seed)
-    # Made now, so that whatever is refused is refused before any sampling.
-    conditionals = [[problem.conditional(target) for target in request.targets] for problem in problems]
+    with stage("Finding the posterior", progress, delay=2):
+        weights, rng = averaging.weights_of(problems), np.random.default_rng(request.seed)
+        # Made now, so that whatever is refused is refused before any sampling.
+        conditionals = [[problem.conditional(target) for target in request.targets] for problem in problems]
     fits = [
         _fit_one(problem, weight, request, rng, progress)
         for problem, weight in zip(problems, weights, strict=True)

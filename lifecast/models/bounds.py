@@ -29,7 +29,10 @@ class Bounds(NamedTuple):
 
     def theta(self, xp: Ops, points: Tensor) -> tuple[Tensor, Tensor]:
         """The free parameters' theta at these coordinates, and the logarithm of each one's slope."""
-        below = xp.minimum(points, self.upper) - xp.log1p(xp.exp(-abs(points - self.upper)))
+        if xp is NUMPY and (self.upper == NO_BOUND).all() and not self.is_logged.any():
+            return points, np.zeros_like(points)
+        apart = xp.minimum(abs(points - self.upper), 300.0)  # exp is slow where it underflows
+        below = xp.minimum(points, self.upper) - xp.log1p(xp.exp(-apart))
         logged = self.is_logged * below
         return xp.where(self.is_logged > 0, xp.exp(logged), below), below - points + logged
 

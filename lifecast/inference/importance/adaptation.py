@@ -46,7 +46,9 @@ def adapted_proposal(log_posterior: LogPosterior) -> Proposal:
         points = proposal.draw(0, size * multiple, next(scrambles))
         if points.efficiency >= enough:
             break
-    is_even = points.weights.max() * len(points.log_weights) < _HEAVY and not proposal.arms
+    # With many parameters the heaviest weight is large by chance, and marks no arm.
+    heaviest = points.weights.max() * len(points.log_weights) / max(len(log_posterior.free) / 4, 1)
+    is_even = heaviest < _HEAVY and not proposal.arms
     return proposal if is_even else _patched(proposal, 8 * size, scrambles)
 
 

@@ -131,6 +131,8 @@ class Accelerated(Extension):
         if self._terms is None:
             self.at(None)
         inner, slopes = self.split(theta)
+        if len(slopes) > 2 and _is_table(slopes, self._terms):  # one product serves a factor's many levels
+            return inner, np.hstack(slopes) @ np.asarray(self._terms)
         products = [slope * self._terms[index] for index, slope in enumerate(slopes)]
         return inner, sum(products[1:], products[0]) if products else 0.0
 
@@ -212,3 +214,14 @@ class Accelerated(Extension):
     def locations(self) -> dict[str, tuple[str, int]]:
         inner = self.base.locations()
         return inner | dict.fromkeys(self.slopes, inner["scale"]) if inner else {}
+
+
+def _is_table(slopes: Theta, terms: Any) -> bool:
+    """Whether each slope is a column of as many points, and each term a plain row."""
+    shapes = {x.shape if isinstance(x, np.ndarray) else () for x in slopes}
+    return (
+        len(shapes) == 1
+        and shapes.pop()[1:] == (1,)
+        and isinstance(terms[0], np.ndarray)
+        and terms[0].ndim == 1
+    )
