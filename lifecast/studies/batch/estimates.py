@@ -58,7 +58,8 @@ def posterior_quantiles(posteriors: Posteriors, name: str, chances: list[float])
 
 def _below_bound(posteriors: Posteriors, tests: Index, table: Tabulated, chances: list[float]) -> Array:
     """Quantiles of Pareto's scale, by test and chance. The table is of shape * log(scale / bound)."""
-    shape, weights = np.exp(posteriors.theta[0][tests]), posteriors.weights[tests]
+    weights = posteriors.weights[tests]
+    shape = np.exp(np.where(weights > 0, posteriors.theta[0][tests], 0))  # a grid that failed may run far out
 
     def curve(rows: Index, positions: Array) -> tuple[Array, Array]:
         hazard = -shape[rows] * np.exp(-positions)[:, None]
