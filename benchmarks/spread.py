@@ -74,7 +74,7 @@ def _life_test(simulate: Any, typical: float, rng: np.random.Generator) -> tuple
         (lc.MidCensored(units, 4, 4), [lc.SameSample(6)]),
         (lc.Hybrid(units, half, typical), [last]),
         (lc.Progressive(plan), [lc.Withdrawn(1, 1), lc.Withdrawn(half, 2)]),
-        (lc.Inspections(units, typical * np.array([0.8, 1, 1.3, 2])), [lc.FailureCount(typical)]),
+        (lc.Inspections(units, typical * np.array([0.6, 0.8, 0.95, 1.1])), [lc.FailureCount(typical)]),
     ][rng.integers(8)]
     return simulate(scheme), scheme, targets
 
