@@ -47,6 +47,8 @@ def predictive(result: Result, target: Target | None = None, *, ax: Axes | None 
     ax = axes_for(result, ax)
     target = result.targets[0] if target is None else target
     distribution, lines = result.predictive(target), [capitalised(target.subject(result.observation))]
+    if result.data.label and not target.is_time:  # the axis will not say so
+        lines[0] += f" (times in {result.data.label})"
     if target in result.targets:
         limits = Limits(*result.predictions.iloc[result.targets.index(target), :5])
     else:

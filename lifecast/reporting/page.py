@@ -28,7 +28,7 @@ _MOST_SENTENCES = 3
 def write_report(
     result: Result,
     path: str | PathLike[str],
-    title: str = "Failure forecast",
+    title: str | None = None,
     *,
     source: str | None = None,
     forecast: pd.DataFrame | None = None,
@@ -48,7 +48,7 @@ def write_report(
     style = matplotlib.style.context("default")
     with stage("Drawing the report", is_interactive()), style, matplotlib.rc_context({"interactive": False}):
         contents = _first_screen(result, forecast) | _evidence(result, forecast)
-    source = source or result.data.file
+    title, source = title or words.title_of(result, forecast is not None), source or result.data.file
     page = environment.get_template("page.html").render(title=title, source=source, result=result, **contents)
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")

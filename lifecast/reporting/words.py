@@ -45,7 +45,11 @@ def _span_in_words(result: Result, table: pd.DataFrame) -> str:
         first, last = table["label"].iloc[0].split(" to ")[0], table["label"].iloc[-1].split(" to ")[-1]
         return f"In {first}" if first == last else f"From {first} to {last}"
     time = table.index[-1] * table.attrs["arguments"]["length"]
-    return f"Within a further time of {time:,.12g}" + f" ({result.data.label})" * bool(result.data.label)
+    return f"Within a further time of {_time(result, time)}"
+
+
+def _time(result: Result, time: float) -> str:
+    return f"{time:,.12g}" + f" ({result.data.label})" * bool(result.data.label)
 
 
 def terms_in_words(result: Result, arguments: Mapping[str, Any]) -> str:
@@ -58,7 +62,7 @@ def terms_in_words(result: Result, arguments: Mapping[str, Any]) -> str:
     if arguments["mode"] is not None:
         words += f", by mode {arguments['mode']!r}"
     if arguments["warranty"]:
-        words += f", under a warranty to age {arguments['warranty']:,.12g}"
+        words += f", under a warranty to age {_time(result, arguments['warranty'])}"
     if arguments["cost"] is not None:
         words += f", at a cost of {arguments['cost']:,.12g} each"
     return f"{words}." + " Later sales are not counted." * (not shipped)
@@ -68,29 +72,41 @@ def money(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 1000 or float(amount).is_integer() else f"{amount:,.2f}"
 
 
+def title_of(result: Result, has_forecast: bool) -> str:
+    is_about_these_units = any(target.place(result.observation).units for target in result.targets)
+    return "Failure forecast" if has_forecast or is_about_these_units else "Life and reliability"
+
+
 def families_in_words(result: Result) -> str:
-    names = family_names(result)
+    names, structure = family_names(result), _shared_structure(result)
     if len(names) == 1:
-        return names[0]
-    shares = [f"{name} ({fit.weight:.0%})" for name, fit in zip(names, result.fits, strict=True)]
-    return f"The average of {in_words(shares)}, each weighted by how probable the data make it"
+        return names[0] + f", with {structure}" * bool(structure)
+    shares = in_words([f"{name} ({fit.weight:.0%})" for name, fit in zip(names, result.fits, strict=True)])
+    average = f"The average of {shares}, each weighted by how probable the data make it"
+    return average + f". Each has {structure}" * bool(structure)
 
 
 def family_names(result: Result) -> list[str]:
-    """In words, unless words would not tell them apart."""
-    names = [_family_in_words(fit.family) for fit in result.fits]
-    return names if len(set(names)) == len(names) else [fit.family.name for fit in result.fits]
+    """Those of the plain families inside, unless they would not tell the models apart."""
+    names = [in_words([base.name for base in fit.family.bases]) for fit in result.fits]
+    are_enough = len(set(names)) == len(names) and _shared_structure(result) is not None
+    return names if are_enough else [fit.family.name for fit in result.fits]
 
 
-def _family_in_words(family: Family) -> str:
+def _shared_structure(result: Result) -> str | None:
+    """None if the families of an average differ in it."""
+    structures = {_structure(fit.family) for fit in result.fits}
+    return structures.pop() if len(structures) == 1 else None
+
+
+def _structure(family: Family) -> str:
     features = [
         *[f"life depending on {in_words(family.covariates)}"] * bool(family.covariates),
         *[f"competing failure modes ({', '.join(family.modes)})"] * bool(family.modes),
         *["only a fraction of units able to fail"] * bool(family.ceilings),
         *["no failure before a threshold age"] * bool(family.onset),
     ]
-    bases = in_words(list(dict.fromkeys(base.name for base in family.bases)))
-    return bases + f", with {in_words(features)}" * bool(features)
+    return in_words(features)
 
 
 def reworded(messages: Sequence[str], result: Result) -> list[str]:

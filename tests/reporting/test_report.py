@@ -17,7 +17,7 @@ import lifecast as lc
 from lifecast.cli import main
 from lifecast.reporting import tables, write_report
 from lifecast.reporting.repeat import repeating_code
-from lifecast.reporting.words import answer_in_words
+from lifecast.reporting.words import answer_in_words, families_in_words
 from tests.examples import DOUBLY, DOUBLY_SCHEME, MIXED, exact
 
 HOSTILE = "<script>document.title='ran'</script> & $x^{$"
@@ -112,6 +112,7 @@ def test_misfit_reading_doubts_pooling_and_weights_are_on_the_first_screen(tmp_p
     assert "pooled across every value of 'vendor'" in top
     assert f"weibull ({result.weights['weibull']:.0%})" in top
     assert "95% lower bound" in top
+    assert "Life and reliability" in top
 
 
 def test_one_command_takes_a_nevada_chart_to_a_years_returns_and_cost(tmp_path, capsys):
@@ -159,6 +160,14 @@ def test_the_code_repeats_every_model_and_its_forecast(options):
     exec(repeating_code(result, table), namespace)
     assert namespace["result"].predictions.equals(result.predictions)
     assert namespace["forecast"].equals(table)
+
+
+@pytest.mark.filterwarnings("ignore::lifecast.LifecastWarning")
+def test_an_average_says_its_shared_structure_once():
+    models = [lc.Regression(family, {NAMED: "factor"}) for family in ("weibull", "lognormal")]
+    words = families_in_words(exact(LABELLED, family=models, predict=lc.FailureCount(3)))
+    assert re.match(r"The average of weibull \(\d+%\) and lognormal \(\d+%\)", words)
+    assert words.count(f"life depending on {NAMED}") == 1
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
