@@ -97,10 +97,13 @@ def period_labels(calendar: Calendar | None, periods: int, length: float, first:
         return []
     months, month = length * _MONTHS.get(calendar.unit, np.nan), now.astype("M8[M]")
     if months % 1:
-        return _ranges(now + np.floor(steps * length * _DAYS[calendar.unit] + 1e-9).astype(int))
-    edges = month + steps * int(months)
+        return _ranges(
+            now + np.floor(steps * length * _DAYS[calendar.unit] + 1e-9).astype(int).astype("m8[D]")
+        )
+    edges = month + steps * np.timedelta64(int(months), "M")
     if now > month:
-        return _ranges(np.minimum(edges + (now - month), (edges + 1).astype("M8[D]") - 1))
+        last_days = edges + np.timedelta64(1, "M") - np.timedelta64(1, "D")
+        return _ranges(np.minimum(edges + (now - month), last_days))
     if months == 12 and month.astype(int) % 12 == 0:
         return _ranges(edges.astype("M8[Y]"))
     if months == 3 and month.astype(int) % 3 == 0:
@@ -109,7 +112,8 @@ def period_labels(calendar: Calendar | None, periods: int, length: float, first:
 
 
 def _ranges(edges: Any) -> list[str]:
-    pairs = zip(edges[:-1], edges[1:] - 1, strict=True)
+    unit: Any = np.datetime_data(edges.dtype)[0]
+    pairs = zip(edges[:-1], edges[1:] - np.timedelta64(1, unit), strict=True)
     return [f"{first} to {last}" if last > first else str(first) for first, last in pairs]
 
 
