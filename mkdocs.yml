@@ -41,7 +41,7 @@ plugins:
               - "!^(flags|records_counts|observe|follow|record_of|run|sized|expected_information|ranks_seen)$"
               - "!^(end_time|deadlines|most_failures|withdrawals|withdrawals_lapse|kernels?|marginals|family_name)$"
               - "!^(distribution|quantity|counts_from_now|from_flag|place|conditional|subject|outcome|sentence)$"
-              - "!^(span|event|exponential_order|window|request|fits|leading|observation|summary|columns|components)$"
+              - "!^(span|event|cautions|exponential_order|window|request|fits|leading|observation|summary|columns|components)$"
               - "!^(precision|route|approximation_error|held|curve_at|quantiles_at|shortest|mean_up_to|limits)$"
               - "!^(of|bound_sentence|when_infinite|left_unsaid)$"
               - "!^(search|testable|relative_errors)$"

@@ -31,7 +31,8 @@ from lifecast.support.summary import figure, labelled
 
 
 def predict(options: Namespace) -> int:
-    result = _fitted(options, values.targets(options), options.bound)
+    result = _fitted(options, values.targets(options))
+    _tell(labelled((), result.notes))
     _write_files(result, options)
     if options.format == "json":
         output.print_json(_document(result))
@@ -48,17 +49,18 @@ def forecast(options: Namespace) -> int:
     keywords = values.target_options(options)
     periods = validation.whole(options.periods, "periods")
     whole_time = periods * validation.positive(options.length, "length")
-    result = _fitted(options, [lc.FailureCount(whole_time, **keywords)], None)
+    result = _fitted(options, [lc.FailureCount(whole_time, **keywords)])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lc.LifecastWarning)  # they are told in the command's words
         table = result.forecast(periods, options.length, cost=options.cost, **keywords)
     doubts = [warning for warning in table.attrs["warnings"] if warning not in result.warnings]
-    notes = [note for note in table.attrs["notes"] if note not in result.notes]
-    answer = forecast_in_words(result, table)
+    # The table says by period what a note on the whole count would.
+    general = [note for note in result.notes if repr(result.targets[0]) not in note]
+    notes, answer = list(dict.fromkeys([*general, *table.attrs["notes"]])), forecast_in_words(result, table)
     _tell(labelled(doubts, notes))
     _write_files(result, options, table)
     if options.format == "json":
-        said = {"answer": answer, "warnings": [*result.warnings, *doubts], "notes": [*result.notes, *notes]}
+        said = {"answer": answer, "warnings": [*result.warnings, *doubts], "notes": notes}
         output.print_json({"forecast": output.records(table), **_document(result), **said})
     elif options.format == "csv":
         output.print_csv(table)
@@ -68,7 +70,7 @@ def forecast(options: Namespace) -> int:
     return _exit_code(result, options, doubts)
 
 
-def _fitted(options: Namespace, targets: list[Target] | None, bound: str | None) -> lc.Result:
+def _fitted(options: Namespace, targets: list[Target] | None) -> lc.Result:
     _require_distinct(options.file, options.report, options.save)
     family: Any = DEFAULT_FAMILY
     if options.family is not None or options.competing_risks:
@@ -81,16 +83,12 @@ def _fitted(options: Namespace, targets: list[Target] | None, bound: str | None)
     observation, scheme = values.observation_and_scheme(options)
     run = {name: getattr(options, name) for name in ("draws", "tune", "chains")}
     request = Request.of(
-        observation, targets, options.level, options.method, options.seed, bound=bound, **run
+        observation, targets, options.level, options.method, options.seed, bound=options.bound, **run
     )
     result = fit(observation, scheme, family, prior, request, is_interactive())
     for mode in options.without.split(",") if options.without else ():
         result = without_mode(result, mode.strip())
-    _tell(
-        labelled(
-            [each for each in result.warnings if scheme or each not in result.data.warnings], result.notes
-        )
-    )
+    _tell(labelled([each for each in result.warnings if scheme or each not in result.data.warnings], ()))
     return result
 
 

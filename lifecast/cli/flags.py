@@ -89,13 +89,14 @@ def parser() -> argparse.ArgumentParser:
     data = "CSV, text, a workbook or Parquet; - for standard input"
     predict = add("predict", "fit a family and predict the failures not yet seen", data)
     _add_fit(predict, "nuts")
-    predict.add_argument(
-        "--bound", choices=["lower", "upper"], help="also give a one-sided bound at the level"
-    )
-    _add_targets(predict)
-    _add_data(predict)
     forecast = add("forecast", "forecast failures and their cost, period by period", data)
     _add_fit(forecast, "exact")
+    for command in (predict, forecast):
+        command.add_argument(
+            "--bound", choices=["lower", "upper"], help="also give a one-sided bound at the level"
+        )
+    _add_targets(predict)
+    _add_data(predict)
     periods = forecast.add_argument_group("what to forecast")
     periods.add_argument("--periods", type=int, default=12, metavar="N", help="how many (default: 12)")
     periods.add_argument(

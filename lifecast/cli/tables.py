@@ -51,7 +51,8 @@ def forecast_tables(summary: Summary, table: pd.DataFrame, level: float) -> list
                 [
                     f"{total}{prefix}{name}"
                     for total in ("", "total_")
-                    for name in ("mean", "median", "et_lower", "et_upper")
+                    for name in ("mean", "median", "et_lower", "et_upper", "lower_bound", "upper_bound")
+                    if name in table
                 ]
             ]
             shown = (

@@ -11,6 +11,7 @@ import pandas as pd
 from lifecast.data.life_data import Calendar, oldest_age
 from lifecast.errors import LifecastWarning
 from lifecast.fitting.problem import Fit
+from lifecast.fitting.remarks import FAR
 from lifecast.prediction.predictive.count import PredictiveCount
 from lifecast.prediction.targets.running_units import FailureCount
 from lifecast.support import validation
@@ -18,8 +19,6 @@ from lifecast.support.progress import is_interactive, stage
 from lifecast.support.summary import figure
 
 MOST_PERIODS = 1000
-_LIMITS = ("median", "et_lower", "et_upper")
-_FAR = 1.5  # times the oldest age observed
 _ROUGH = 1e-3  # an approximation that moves a probability by more is worth a warning
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _DAYS = {"day": 1, "week": 7, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
@@ -31,6 +30,7 @@ def forecast(
     length: float = 1,
     *,
     level: float = 0.95,
+    bound: str | None = None,
     cost: float | None = None,
     warranty: float | None = None,
     shipments: Mapping[float, int] | None = None,
@@ -47,8 +47,11 @@ def forecast(
     whole = FailureCount(horizon, warranty=warranty, shipments=shipments, replace=replace, mode=mode, at=at)
     observation = fits[0].problem.observation
     whole.place(observation)
-    levels, rows = [0.5, (1 - level) / 2, (1 + level) / 2], {}
-    error, oldest = 0.0, np.zeros(periods)
+    limits = {"median": 0.5, "et_lower": (1 - level) / 2, "et_upper": (1 + level) / 2}
+    if bound is not None:
+        bound = validation.choice(bound, ["lower", "upper"], "bound")
+        limits[f"{bound}_bound"] = level if bound == "upper" else 1 - level
+    levels, rows, error, oldest = list(limits.values()), {}, 0.0, np.zeros(periods)
     with stage("Forecasting", is_interactive() if progress is None else progress, periods) as advance:
         # The last is the one that might be refused, so it goes first.
         for period in range(periods, 0, -1):
@@ -60,7 +63,7 @@ def forecast(
             error = max(error, own.approximation_error, total.approximation_error)
             oldest[period - 1] = total.components[0].conditional.oldest
             advance(1)
-    table = _table([rows[period] for period in sorted(rows)], cost)
+    table = _table([rows[period] for period in sorted(rows)], list(limits), cost)
     if labels := period_labels(observation.data.calendar, periods, length):
         table.insert(0, "label", labels)
     given = {
@@ -70,15 +73,16 @@ def forecast(
         "mode": whole.mode,
         "at": whole.at and dict(whole.at),
     }
-    notes = [
-        _extrapolation(oldest, oldest_age(observation.data)),
-        _nothing_to_count(whole, oldest[-1]),
+    (doubts, notes), observed = whole.cautions(observation), oldest_age(observation.data)
+    said = [
+        _extrapolation(oldest, observed),
+        *notes,
         *(note for fit in fits if whole.at for note in fit.family.notes_at(dict(whole.at))),
     ]
     table.attrs = {
-        "arguments": {"periods": periods, "length": length, "level": level, "cost": cost, **given},
-        "warnings": (_approximation(error),) if error > _ROUGH else (),
-        "notes": tuple(dict.fromkeys(filter(None, notes))),
+        "arguments": {"periods": periods, "length": length, "level": level, "bound": bound, "cost": cost, **given},
+        "warnings": (*doubts, _approximation(error)) if error > _ROUGH else tuple(doubts),
+        "notes": tuple(dict.fromkeys(filter(None, said))),
     }
     for warning in table.attrs["warnings"]:
         warnings.warn(warning, LifecastWarning, stacklevel=3)
@@ -121,33 +125,26 @@ def _predictive(fits: Sequence[Fit], target: FailureCount) -> PredictiveCount:
     return PredictiveCount([fit.component(target) for fit in fits])
 
 
-def _table(rows: list[tuple[float, ...]], cost: float | None) -> pd.DataFrame:
+def _table(rows: list[tuple[float, ...]], limits: list[str], cost: float | None) -> pd.DataFrame:
     index = pd.RangeIndex(1, len(rows) + 1, name="period")
-    table = pd.DataFrame(rows, index, ["mean", *_LIMITS, *(f"total_{name}" for name in _LIMITS)])
-    table.insert(len(_LIMITS) + 1, "total_mean", table["mean"].cumsum())
+    table = pd.DataFrame(rows, index, ["mean", *limits, *(f"total_{name}" for name in limits)])
+    table.insert(len(limits) + 1, "total_mean", table["mean"].cumsum())
     if cost is not None:
         for prefix in ("", "total_"):
-            for name in ("mean", *_LIMITS):
+            for name in ("mean", *limits):
                 table[f"{prefix}cost_{name}"] = cost * table[prefix + name]
     return table
 
 
 def _extrapolation(ages: Any, observed: float) -> str | None:
     """`ages` are the greatest that count, by the end of each period."""
-    if ages[-1] <= _FAR * observed:
+    if ages[-1] <= FAR * observed:
         return None
     return (
-        f"From period {np.argmax(ages > _FAR * observed) + 1} the forecast is about ages far past the oldest "
+        f"From period {np.argmax(ages > FAR * observed) + 1} the forecast is about ages far past the oldest "
         f"observed, {figure(observed)}, and it reaches {figure(ages[-1])}. That is extrapolation: it rests "
         "on the family's tail, which these data cannot test."
     )
-
-
-def _nothing_to_count(whole: FailureCount, oldest: float) -> str | None:
-    late = sum(units for time, units in dict(whole.shipments or ()).items() if time >= whole.within)
-    if late:
-        return f"Of the units to be shipped, {late:,} enter service too late to fail in these periods."
-    return None if oldest else "Every running unit is past its warranty, so no failure can count."
 
 
 def _approximation(error: float) -> str:

@@ -16,7 +16,7 @@ from lifecast.prediction.targets.base import Target
 from lifecast.support import validation
 from lifecast.support.summary import figure, in_words
 
-_FAR = 1.5  # times the oldest age observed
+FAR = 1.5  # times the oldest age observed
 _RULED_OUT = 3.0  # in log-likelihood: a ratio of 20
 _NEGLIGIBLE = 1e-8  # in probability. The check counts an approximation, however small
 
@@ -32,6 +32,9 @@ def remarks_on(targets: Sequence[Target], answers: Sequence[Answer], observation
     own += [a.predictive.left_unsaid(a.label) for a in answers if np.isfinite(a.limits).all()]
     family = answers[0].predictive.components[0].conditional.log_posterior.family
     own += [note for target in targets for stated in target.conditions for note in family.notes_at(stated)]
+    for doubts, notes in (target.cautions(observation) for target in targets):
+        warnings += doubts
+        own += notes
     return Remarks(warnings, tuple(dict.fromkeys(filter(None, [*own, *_notes(answers, observation)]))))
 
 
@@ -81,7 +84,7 @@ def _extrapolation(answers: Sequence[Answer], oldest: float) -> str | None:
         answer.label: answer.predictive.components[0].conditional.age_reached(answer.limits.et_upper)
         for answer in answers
     }
-    far = [label for label, age in ages.items() if age > _FAR * oldest]
+    far = [label for label, age in ages.items() if age > FAR * oldest]
     if not far:
         return None
     others = f" So do {len(far) - 1} more." if len(far) > 2 else " So does one more." * (len(far) - 1)

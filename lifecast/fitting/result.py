@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -82,6 +82,7 @@ class Result:
         length: float = 1,
         *,
         level: float | None = None,
+        bound: Literal["lower", "upper"] | None = None,
         cost: float | None = None,
         warranty: float | None = None,
         shipments: Mapping[float, int] | None = None,
@@ -99,6 +100,8 @@ class Result:
             periods: How many.
             length: The length of each, in the data's unit of time.
             level: The probability that each interval holds: by default, the result's.
+            bound: Adds a one-sided bound at that level, such as `upper_bound` and `total_upper_bound`: by
+                default, the result's.
             cost: The cost of one failure. It adds the columns again, as `cost_...` and `total_cost_...`.
             warranty: As for `FailureCount`, like the next four.
             shipments: New units, by the time from now at which they enter service.
@@ -112,6 +115,7 @@ class Result:
             periods,
             length,
             level=self.level if level is None else level,
+            bound=self.request.bound if bound is None else bound,
             cost=cost,
             warranty=warranty,
             shipments=shipments,

@@ -69,16 +69,25 @@ def test_a_nevada_chart_gives_the_months_that_follow_it(tmp_path):
     assert table["label"].tolist() == ["2025-05", "2025-06"]
 
 
+def test_a_bound_is_one_sided(known):
+    table, chances = known.forecast(2, 3, bound="upper", cost=2), -np.expm1((4 - np.array([25, 64])) / 400)
+    assert table["total_upper_bound"].tolist() == stats.binom.ppf(0.95, 500, chances).tolist()
+    assert table["cost_upper_bound"].tolist() == (2 * table["upper_bound"]).tolist()
+
+
+def test_it_notes_the_cover_and_from_when_it_extrapolates(known):
+    far, cover = known.forecast(3, warranty=9).attrs["notes"]
+    assert "still covers 500 of the 500 running units" in cover
+    assert far.startswith("From period 2 the forecast is about ages far past")
+
+
 @pytest.mark.parametrize(
-    ("options", "note"),
-    [
-        ({}, "From period 2 the forecast is about ages far past"),
-        ({"warranty": 2}, "past its warranty"),
-        ({"shipments": {3: 1200}}, "1,200 enter service too late"),
-    ],
+    ("options", "message"),
+    [({"warranty": 2}, "covers none"), ({"shipments": {2027: 1200}}, "1,200 enter service too late")],
 )
-def test_it_says_what_a_reader_might_miss(known, options, note):
-    assert any(note in each for each in known.forecast(3, **options).attrs["notes"])
+def test_a_likely_slip_of_units_is_a_warning(known, options, message):
+    with pytest.warns(lc.LifecastWarning, match=message):
+        known.forecast(3, **options)
 
 
 @pytest.mark.parametrize(

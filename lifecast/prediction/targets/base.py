@@ -91,6 +91,10 @@ class Target(ABC):
         """Its one-sided bound, on the "lower" or "upper" side, in plain words."""
         return bound_in_words(self.subject(observation), side, value, level)
 
+    def cautions(self, observation: Observation) -> tuple[list[str], list[str]]:
+        """Warnings and notes on whether it asks of these data what was meant."""
+        return [], []
+
     def remark(self, predictive: Predictive[Any]) -> str | None:
         """One more sentence, if its distribution has something to say that its limits do not."""
         return None

@@ -25,6 +25,9 @@ from lifecast.prediction.targets.base import Place, Sequel, Target
 from lifecast.prediction.targets.conditions import Conditions, call_of, checked_conditions, in_words
 from lifecast.prediction.words import chance_of, count_in_words, ordinal, the_units
 from lifecast.support import validation
+from lifecast.support.summary import figure
+
+_FEW_COVERED = 0.1  # below this share, the warranty is likely to be in the wrong unit
 
 
 @dataclass(frozen=True)
@@ -177,6 +180,28 @@ class FailureCount(Target):
 
     def bound_sentence(self, observation: Observation, side: str, value: float, level: float) -> str:
         return super().bound_sentence(observation, side, int(value), level)
+
+    def cautions(self, observation: Observation) -> tuple[list[str], list[str]]:
+        doubts: list[str] = []
+        notes: list[str] = []
+        if late := sum(units for time, units in self._tally.shipments if time >= self.within):
+            doubts.append(
+                f"Of the units to be shipped, {late:,} enter service too late to count, since the count ends "
+                f"at {self.within:,.12g}. A shipment's time is from now, in the data's unit, and not a date."
+            )
+        if self.warranty and observation.running:
+            covered = int(observation.running_counts[observation.running_ages < self.warranty].sum())
+            number = f"{covered:,}" if covered else "none"
+            cover = (
+                f"The warranty to age {self.warranty:,.12g} still covers {number} "
+                f"of {the_units(observation.running, 'running')}."
+            )
+            if covered < _FEW_COVERED * observation.running:
+                oldest = figure(observation.running_ages[-1])
+                doubts.append(f"{cover} Check that it is in the data's unit of time: their ages reach {oldest}.")
+            else:
+                notes.append(cover)
+        return doubts, notes
 
     def span(self, observation: Observation, limits: Limits) -> None:
         """A count is not a time."""

@@ -92,7 +92,8 @@ def test_retired_units_are_in_no_forecast():
 
 
 def test_with_every_warranty_over_no_failure_counts():
-    result = exact(MIXED, family="weibull", predict=lc.FailureCount(3, warranty=2))
+    with pytest.warns(lc.LifecastWarning, match="covers none of the 7 running units"):
+        result = exact(MIXED, family="weibull", predict=lc.FailureCount(3, warranty=2))
     assert result.predictions.iloc[0, :5].tolist() == [0] * 5
 
 
