@@ -80,7 +80,14 @@ def forecast(
         *(note for fit in fits if whole.at for note in fit.family.notes_at(dict(whole.at))),
     ]
     table.attrs = {
-        "arguments": {"periods": periods, "length": length, "level": level, "bound": bound, "cost": cost, **given},
+        "arguments": {
+            "periods": periods,
+            "length": length,
+            "level": level,
+            "bound": bound,
+            "cost": cost,
+            **given,
+        },
         "warnings": (*doubts, _approximation(error)) if error > _ROUGH else tuple(doubts),
         "notes": tuple(dict.fromkeys(filter(None, said))),
     }

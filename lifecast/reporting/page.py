@@ -79,9 +79,9 @@ def _first_screen(result: Result, forecast: pd.DataFrame | None) -> dict[str, An
 def _is_total(result: Result, forecast: pd.DataFrame) -> bool:
     """Whether the result's one answer is the forecast's own total, which need not be said twice."""
     given = dict(forecast.attrs["arguments"])
-    _, level, length, _ = (given.pop(name) for name in ("periods", "level", "length", "cost"))
+    _, level, bound, length, _ = (given.pop(name) for name in ("periods", "level", "bound", "length", "cost"))
     total = FailureCount(forecast.index[-1] * length, **given)
-    return (result.targets, result.level, result.request.bound) == ((total,), level, None)
+    return (result.targets, result.level, result.request.bound) == ((total,), level, bound)
 
 
 def _forecast(result: Result, table: pd.DataFrame) -> dict[str, Any]:

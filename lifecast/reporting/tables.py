@@ -77,7 +77,9 @@ def periods(table: pd.DataFrame, quantity: str = "") -> pd.DataFrame:
         lower, median, upper = (table[prefix + quantity + name].map(written) for name in _LIMITS)
         parts += [median.rename(heading), (lower + " to " + upper).rename(limits)]
         if side := table.attrs["arguments"]["bound"]:
-            parts.append(table[f"{prefix}{quantity}{side}_bound"].map(written).rename(f"{side.title()} bound"))
+            parts.append(
+                table[f"{prefix}{quantity}{side}_bound"].map(written).rename(f"{side.title()} bound")
+            )
     return pd.concat(parts, axis=1).set_axis(table.get("label", table.index)).rename_axis("Period")
 
 

@@ -68,6 +68,13 @@ def test_an_unnamed_family_is_told_in_the_commands_words(run):
     assert "--family auto" in run("predict fleet.csv --method exact")[2]
 
 
+def test_a_forecast_gives_a_bound_and_one_note_on_extrapolation(run):
+    found = document(run, "forecast returns.csv --family weibull --periods 2 --length 6 --bound upper")
+    last = found["forecast"][-1]
+    assert last["total_median"] < last["total_upper_bound"] < last["total_et_upper"]
+    assert sum("extrapolation" in note for note in found["notes"]) == 1
+
+
 def test_a_forecast_is_the_librarys(run):
     line = (
         "forecast returns.csv --family weibull --periods 3 --warranty 24 --cost 85 --shipments 0=1000,1=1200"

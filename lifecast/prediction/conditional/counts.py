@@ -24,7 +24,7 @@ from lifecast.prediction.conditional.order_statistics import Ordinary
 from lifecast.prediction.conditional.renewal import MOST_RENEWALS, Renewals
 
 _ROUNDING = 1e-13  # the absolute accuracy of a sum of counts, with room to spare
-_LATTICES = (12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024)  # cells
+_LATTICES = (12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768)  # cells
 _LATTICE_ERROR = 1e-7
 _REMEMBERED = 8  # sets of points
 _SUMMARY_STEPS = 6  # within each, the modes are taken to keep their shares
@@ -134,6 +134,8 @@ class Count(_OfFleet):
         if window.mode is not None:
             whole.family.only(window.mode)  # refuses a mode that is not the family's
         whole, trials = whole.exposed(window), Trials.of(log_posterior, probes)
+        if window.replace:
+            trials = trials._replace(aim=max(trials.aim, _LATTICE_ERROR))
         # How many replacements follow depends on when the first failure comes, as well as whether.
         windows = [window, *(Window(window.within / part) for part in (3, 10, 30) if window.replace)]
         fleet, approximated = compressed(
@@ -209,7 +211,7 @@ class Count(_OfFleet):
         for points, sums in self._recent:
             if all(map(np.array_equal, points, theta)):
                 return sums
-        large = len(theta[0]) * len(self.fleet.ages) > _MOST_KEPT
+        large = self.renewals or len(theta[0]) * len(self.fleet.ages) > _MOST_KEPT
         with ignore_float_errors():
             sums = [block.settled() if large else block for block in self._fresh_sums(theta)]
         self._recent[:] = [(theta, sums), *self._recent[: _REMEMBERED - 1]]
@@ -226,8 +228,7 @@ class Count(_OfFleet):
 
 def _fine_enough(fleet: Fleet, window: Window, new: Family, trials: Trials) -> tuple[Renewals, Approximation]:
     """The coarsest lattice that one twice as fine agrees with."""
-    aim = max(trials.aim, _LATTICE_ERROR)
-    matter = trials.weights > aim
+    aim, matter = trials.aim, trials.weights > trials.aim
     trials = Trials([values[matter] for values in trials.theta], trials.weights[matter], aim)
 
     @cache

@@ -142,7 +142,9 @@ def _beyond_the_first(first_cdfs: Array, life_cdfs: Array, opens: Array) -> Arra
 
 def _with_more_lives(terms: Complex, life: Complex, negligible: Array) -> Array:
     """The sums of the terms times each power of `life`, by point, group and power, while they matter."""
-    powers = np.cumprod([np.ones_like(life[:, 0]), *[life[:, 0]] * _AT_ONCE], axis=0).swapaxes(0, 1)
+    powers = np.ones((len(life), _AT_ONCE + 1, life.shape[-1]), complex)
+    for power in range(_AT_ONCE):
+        np.multiply(powers[:, power], life[:, 0], out=powers[:, power + 1])
     # The real part of a product is the dot product of two pairs.
     columns, further = powers[:, :-1].conj().view(float).swapaxes(1, 2), powers[:, -1:]
     alive, parts = np.arange(len(terms)), []

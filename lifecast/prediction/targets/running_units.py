@@ -198,7 +198,9 @@ class FailureCount(Target):
             )
             if covered < _FEW_COVERED * observation.running:
                 oldest = figure(observation.running_ages[-1])
-                doubts.append(f"{cover} Check that it is in the data's unit of time: their ages reach {oldest}.")
+                doubts.append(
+                    f"{cover} Check that it is in the data's unit of time: their ages reach {oldest}."
+                )
             else:
                 notes.append(cover)
         return doubts, notes
