@@ -77,9 +77,7 @@ def test_a_cache_that_cannot_be_written_does_no_harm(folder):
     assert times_ten("a", 2) == 20
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_the_c_function_is_the_numpy_density_with_its_gradient(family):
-    reference = Problem.of(MIXED, None, family, None).reference
+def assert_compiled_as_numpy(reference, spread):
     log_posterior, transform = reference.log_posterior, reference.transform()
     target, size = compiled_logp(log_posterior, transform, False), len(log_posterior.free)
     call = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)(target.code.address)
@@ -88,12 +86,17 @@ def test_the_c_function_is_the_numpy_density_with_its_gradient(family):
         logs, log_jacobian = transform.locate(NUMPY, point)
         return log_posterior.log_density(*logs) + log_jacobian
 
-    for point in np.random.default_rng(1).normal(0, 2, (5, size)):
+    for point in np.random.default_rng(1).normal(0, spread, (5, size)):
         gradient, value = np.empty(size), np.empty(1)
         assert call(size, *(array.ctypes.data for array in (point, gradient, value, target.data))) == 0
         slopes = [(expected(point + step) - expected(point - step)) / 2e-6 for step in 1e-6 * np.eye(size)]
         assert value[0] == pytest.approx(expected(point), rel=1e-10)
         assert gradient == pytest.approx(slopes, rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_c_function_is_the_numpy_density_with_its_gradient(family):
+    assert_compiled_as_numpy(Problem.of(MIXED, None, family, None).reference, spread=2)
 
 
 @pytest.mark.long

@@ -1,7 +1,5 @@
 """The samplers and the PyMC model, for regressions, modes, defective fractions and thresholds."""
 
-import ctypes
-
 import numpy as np
 import pytest
 
@@ -9,9 +7,8 @@ import lifecast as lc
 from lifecast.fitting.problem import Problem
 from lifecast.inference import compat
 from lifecast.inference.compat import arviz, silence_dependencies
-from lifecast.inference.mcmc.compiled_logp import compiled_logp
-from lifecast.numerics.backend import NUMPY
 from tests.examples import MIXED, regardless_of_fit
+from tests.inference.mcmc.test_code_cache import assert_compiled_as_numpy
 
 STRESSED = MIXED.take(slice(None), covariates={"volts": [1, 2, 3] * 3 + [1, 2], "lot": list("aabbaabbaba")})
 BY_MODE = STRESSED.take(slice(None), mode=["rust", "wear"] * 4 + [""] * 3)
@@ -42,21 +39,7 @@ EACH = [
 @pytest.mark.parametrize("name", EACH)
 def test_the_c_function_is_the_numpy_density_with_its_gradient(name):
     data, model, prior = MODELS[name]
-    reference = Problem.of(data, None, model, prior).reference
-    log_posterior, transform = reference.log_posterior, reference.transform()
-    target, size = compiled_logp(log_posterior, transform, False), len(log_posterior.free)
-    call = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)(target.code.address)
-
-    def expected(point):
-        theta, log_jacobian = transform.locate(NUMPY, point)
-        return log_posterior.log_density(*theta) + log_jacobian
-
-    for point in np.random.default_rng(1).normal(size=(5, size)):
-        gradient, value = np.empty(size), np.empty(1)
-        assert call(size, *(array.ctypes.data for array in (point, gradient, value, target.data))) == 0
-        slopes = [(expected(point + step) - expected(point - step)) / 2e-6 for step in 1e-6 * np.eye(size)]
-        assert value[0] == pytest.approx(expected(point), rel=1e-10)
-        assert gradient == pytest.approx(slopes, rel=1e-5, abs=1e-6)
+    assert_compiled_as_numpy(Problem.of(data, None, model, prior).reference, spread=1)
 
 
 @pytest.mark.parametrize("method", ["nuts", "metropolis"])
