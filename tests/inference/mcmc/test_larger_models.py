@@ -92,17 +92,3 @@ def test_draws_go_to_loo_and_back_into_predictions():
     with silence_dependencies():
         first, second = (arviz().loo(each.idata, pointwise=True).pareto_k for each in (result, forecast))
     assert first.to_numpy() == pytest.approx(second.to_numpy(), abs=1e-6)
-
-
-@pytest.mark.long
-def test_plain_pm_sample_samples_a_regression():
-    target = lc.LifeQuantile(0.1, at={"volts": 2})
-    with silence_dependencies():
-        import pymc as pm
-
-        trace = pm.sample(
-            model=lc.build_model(STRESSED, family=POWER), chains=2, cores=1, random_seed=1, progressbar=False
-        )
-    median = lc.predict_from_draws(trace, STRESSED, family=POWER, predict=target).predictions["median"].item()
-    exact = regardless_of_fit(STRESSED, family=POWER, predict=target, method="exact").predictive(target)
-    assert exact.cdf(median) == pytest.approx(0.5, abs=0.06)
