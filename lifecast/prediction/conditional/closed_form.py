@@ -194,7 +194,7 @@ class ClosedForm:
             ((total,), _), ((total_error,), _) = self._sums(whole, np.zeros(1), digits)
             self._expansions[digits] = before, after, total, total_error
         before, after, total, total_error = self._expansions[digits]
-        if not total > 0:
+        if not total > 10 * total_error:  # dividing by mere rounding would shrink the errors too
             return np.zeros((3, len(distance))), np.full((3, len(distance)), np.inf)
         sums, errors = self._sums(before if early else after, distance, digits)
         tail, density = sums = sums / total
