@@ -26,7 +26,7 @@ def report() -> Iterator[Row]:
     }
     with tempfile.TemporaryDirectory() as folder:
         works = [partial(result.report, Path(folder, "report.html")) for result in results.values()]
-        *ours, theirs = in_turns(*works, partial(_diagnostics, sampled.idata), rounds=3)
+        *ours, theirs = in_turns(*works, partial(_diagnostics, sampled.idata), rounds=2)
     for work, seconds in zip(results, ours, strict=True):
         yield work, _PEER, seconds, theirs
 

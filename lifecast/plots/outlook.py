@@ -14,14 +14,14 @@ from lifecast.plots.canvas import MODEL, axes_for, percent, set_x_range, time_la
 from lifecast.prediction.targets.running_units import FailureCount, NextFailure
 from lifecast.support import validation
 
-_DRAWS, _TIMES = 2000, 30
+_DRAWS, _TIMES = 1500, 12
 
 
 def fan(result: Result, within: float | None = None, *, ax: Axes | None = None) -> Axes:
     """How many running units will have failed by each further time, up to `within`.
 
     That defaults to the longest `FailureCount` asked for, or else a time in which several failures are due.
-    The bands come from 2,000 simulated futures.
+    The bands come from 1,500 simulated futures.
     """
     ax, problem = axes_for(result, ax), result.leading.problem
     if not len(problem.observation.running_ages):

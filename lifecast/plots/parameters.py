@@ -13,7 +13,7 @@ from lifecast.plots.canvas import ACCENT, MODEL, axes_for, drawable, plain, set_
 from lifecast.support import validation
 from lifecast.support.summary import figure
 
-_DRAWS, _BINS = 40_000, 40
+_DRAWS, _BINS = 20_000, 36
 _UNBROKEN = "\N{NO-BREAK SPACE}"
 _WIDEST_LINEAR = 5  # the greatest value drawn over the median
 

@@ -1,5 +1,6 @@
 """ArviZ's diagnostics of a result's chains, each with a verdict in one line."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from lifecast.fitting.idata import independent_draws
+from lifecast.fitting.idata import EXACT_SHAPE
 from lifecast.fitting.problem import Fit
 from lifecast.fitting.result import Result
 from lifecast.inference.compat import arviz, diagnostic_figure, inference_data, silence_dependencies
@@ -40,7 +41,7 @@ def diagnostics(result: Result, fit: Fit) -> Iterator[Diagnostic]:
     if not free:
         yield Diagnostic("Summary", "Every parameter is known, so there is no posterior to examine.")
         return
-    draws = fit.draws or independent_draws(fit.problem, np.random.default_rng([result.seed, 1]))
+    draws = fit.draws or _independent_draws(fit, result.seed)
     # Logarithms, since a parameter's own mean may be infinite, which no draws can show.
     names = {name: name if name in family.slopes else f"log {name}" for name in free}
     theta = {label: draws.theta[family.parameters.index(name)] for name, label in names.items()}
@@ -83,6 +84,11 @@ def diagnostics(result: Result, fit: Fit) -> Iterator[Diagnostic]:
     verdict = f"About {draws.theta[0].size / max(ess, 1):.2g} draws are worth one independent draw."
     yield Diagnostic("Autocorrelation", verdict, not enough, picture("autocorr", slowest))
     yield _divergences(draws)
+
+
+def _independent_draws(fit: Fit, seed: int) -> Draws:
+    theta = fit.posterior.sample(math.prod(EXACT_SHAPE), np.random.default_rng([seed, 1]))
+    return Draws(np.reshape(theta, (-1, *EXACT_SHAPE)), {"diverging": np.zeros(EXACT_SHAPE, bool)})
 
 
 def _picture(kind: str, theta: dict[str, Array], draws: Draws) -> str:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from lifecast import plots
@@ -32,7 +33,8 @@ def encoded(figure: Figure) -> str:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the page itself shows a name in any script
-        figure.savefig(buffer, format="png", dpi=150, facecolor="white")
+        figure.set_dpi(150)
+        FigureCanvasAgg(figure).print_png(buffer)  # type: ignore[no-untyped-call]  # savefig draws twice
     return f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
 
 

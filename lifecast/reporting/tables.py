@@ -72,14 +72,13 @@ def percentiles(result: Result) -> pd.DataFrame:
 def periods(table: pd.DataFrame, quantity: str = "") -> pd.DataFrame:
     """The failures of a forecast, or with the quantity "cost_" what they cost."""
     written: Callable[[Any], str] = money if quantity else "{:,.0f}".format
-    parts, limits = [], f"{percent(table.attrs['arguments']['level'])} limits"
+    parts, level, side = [], percent(table.attrs["arguments"]["level"]), table.attrs["arguments"]["bound"]
     for prefix, heading in (("", "Cost" if quantity else "Failures"), ("total_", "Total so far")):
         lower, median, upper = (table[prefix + quantity + name].map(written) for name in _LIMITS)
-        parts += [median.rename(heading), (lower + " to " + upper).rename(limits)]
-        if side := table.attrs["arguments"]["bound"]:
-            parts.append(
-                table[f"{prefix}{quantity}{side}_bound"].map(written).rename(f"{side.title()} bound")
-            )
+        limits = (lower + " to " + upper).rename(f"{level} limits")
+        if side:  # a phone has no room for both
+            limits = table[f"{prefix}{quantity}{side}_bound"].map(written).rename(f"{level} {side} bound")
+        parts += [median.rename(heading), limits]
     return pd.concat(parts, axis=1).set_axis(table.get("label", table.index)).rename_axis("Period")
 
 

@@ -32,12 +32,17 @@ def forecast_in_words(result: Result, table: pd.DataFrame) -> str:
     last, arguments = table.iloc[-1], table.attrs["arguments"]
     median, lower, upper = (last[f"total_{name}"] for name in Limits._fields[:3])
     words = f"{_span_in_words(result, table)}, expect about {median:,.0f} failure{'s' * int(median != 1)}"
-    chance = chance_of(arguments["level"], at_least=True)
-    limits = f"There is {chance} of between {lower:,.0f} and {upper:,.0f}"
-    if arguments["cost"] is None:
+    form, ends = "between {} and {}", [lower, upper]
+    if side := arguments["bound"]:
+        form, ends = "{} or more" if side == "lower" else "{} or fewer", [last[f"total_{side}_bound"]]
+    chance, counts = chance_of(arguments["level"], at_least=True), [f"{end:,.0f}" for end in ends]
+    limits = f"There is {chance} of {form.format(*counts)}"
+    if (cost := arguments["cost"]) is None:
         return f"{words}. {limits}."
-    cost, least, most = (money(arguments["cost"] * count) for count in (median, lower, upper))
-    return f"{words}, costing {cost}. {limits}, costing {least} to {most}."
+    costs = {"lower": "at least ", "upper": "at most "}.get(side, "") + " to ".join(
+        money(cost * x) for x in ends
+    )
+    return f"{words}, costing {money(cost * median)}. {limits}, costing {costs}."
 
 
 def _span_in_words(result: Result, table: pd.DataFrame) -> str:
@@ -100,6 +105,8 @@ def _shared_structure(result: Result) -> str | None:
 
 
 def _structure(family: Family) -> str:
+    if family.bases == (family,):
+        return ""
     features = [
         *[f"life depending on {in_words(family.covariates)}"] * bool(family.covariates),
         *[f"competing failure modes ({', '.join(family.modes)})"] * bool(family.modes),

@@ -17,7 +17,7 @@ import lifecast as lc
 from lifecast.cli import main
 from lifecast.reporting import tables, write_report
 from lifecast.reporting.repeat import repeating_code
-from lifecast.reporting.words import answer_in_words, families_in_words
+from lifecast.reporting.words import answer_in_words, families_in_words, forecast_in_words
 from tests.examples import DOUBLY, DOUBLY_SCHEME, MIXED, exact
 
 HOSTILE = "<script>document.title='ran'</script> & $x^{$"
@@ -124,6 +124,13 @@ def test_one_command_takes_a_nevada_chart_to_a_years_returns_and_cost(tmp_path, 
     assert f"From 2026-02 to 2027-01, expect about {total} failures, costing {85 * total:,}." in text
     for row in rows:
         assert f"{row['label']}  {row['median']}  {row['et_lower']} to {row['et_upper']}" in text
+
+
+def test_a_forecast_with_a_bound_says_it():
+    result = exact(MIXED, family="weibull", predict=lc.FailureCount(3), bound="upper")
+    table, most = result.forecast(3, cost=10), result.predictions["upper_bound"].item()
+    assert forecast_in_words(result, table).endswith(f"{most:.0f} or fewer, costing at most {10 * most:.0f}.")
+    assert tables.periods(table).iloc[-1, -1] == f"{most:.0f}"
 
 
 def test_the_percentiles_are_the_exponentials_chi_squared_limits():
