@@ -17,6 +17,7 @@ from lifecast.numerics.inverse_cdf import NEAR, ROUNDS, UNRESOLVED, Estimate, No
 
 _SCAN = (-6.0, -3.0, -1.3, 1.5, 5.0)  # splits at which the curve is first evaluated
 _SEARCHED = (-6.0, -4.5, -3.0, -1.3, 0.0, 1.5, 5.0)  # and between which a change of sign is sought
+_DEEP = (-30.0, -25.0, -20.0, -15.0, -10.0)  # where a trough may lie beside a faint spike at the edge
 _FARTHEST = 600.0  # a split that leaves nothing in one tail
 _TOWARDS_EDGE, _USUAL_SPREAD = 14.0, 8.0  # in position: a millionth, and from an ET limit to the median
 _CLOSE = 1.02  # an interval within this factor of the shortest may yet prove shorter
@@ -97,7 +98,8 @@ class _Shortest:
         if touching[0].upper == math.inf:
             return touching[:1]
         first, last = self._edges.get(0, -_FARTHEST), self._edges.get(1, _FARTHEST)
-        splits = [first, *(split for split in _SEARCHED if first < split < last), max(first, last)]
+        searched = (*_DEEP, *_SEARCHED) if 0 in self._edges else _SEARCHED
+        splits = [first, *(split for split in searched if first < split < last), max(first, last)]
         imbalances = [self._imbalance(split) for split in splits]
         found = [
             self._balanced(splits[i], splits[i + 1])

@@ -119,3 +119,12 @@ def test_a_mean_life_with_a_limit_in_a_thin_tail_passes_its_check():
     ages = [230, 334, 423, 990, 1009, 1510, 200, 500, 900, 1300, 1800]
     data = lc.LifeData.from_times(ages, [1] * 6 + [0] * 5, [1] * 6 + [560, 430, 380, 290, 37])
     assert exact(data, family="auto", predict=lc.MeanLife()).check.passed
+
+
+def test_a_faint_spike_at_the_edge_does_not_hide_a_shorter_interval():
+    # Theory: inside the support, the shortest interval has equal density at its ends.
+    last = lc.FutureSample(100, 100)
+    result = exact([1.3026, 1.4153, 1.5369], lc.TypeI(6, 1.641), family="lomax", predict=last, level=0.99)
+    lower, upper = result.predictive(last).pdf(result.predictions[["hpd_lower", "hpd_upper"]].iloc[0])
+    assert result.check.passed
+    assert lower / upper == pytest.approx(1, rel=1e-3)
