@@ -64,11 +64,11 @@ def problems_of(
             f"{twice[0]} is listed twice, which would double its weight.", "List each family once."
         )
     problems = []
-    for model, name, own in zip(models, names, _priors_for(families, prior), strict=True):
+    for model, bound, own in zip(models, families, _priors_for(families, prior), strict=True):
         try:
             problems.append(Problem.of_observed(observation, scheme, model, own))
         except InputError as error:
-            raise _unfitted(name, error) if len(families) > 1 else error from None
+            raise _unfitted(bound, error) if len(families) > 1 else error from None
     if flaw := incomparable(problems) or _shared_shape(problems, prior, is_refusal=True):
         raise InputError(flaw, _prior_for_each(problems))
     return problems
@@ -83,7 +83,7 @@ def weights_of(problems: Sequence[Problem]) -> Array:
         try:
             evidence.append(log_evidence(problem))
         except InputError as error:
-            raise _unfitted(problem.log_posterior.family.name, error) from None
+            raise _unfitted(problem.log_posterior.family, error) from None
     return special.softmax(evidence)
 
 
@@ -159,22 +159,29 @@ def _prior_for_each(problems: Sequence[Problem]) -> Message:
     name, age = problems[0].log_posterior.family.name, oldest_age(problems[0].observation.data) or 1.0
     low, high = f"{age / 10:.2g}", f"{age * 10:.2g}"
     return Message(
-        "To use one family with your prior, pass ",
-        Option("family", name),
-        ". To average, give every parameter of each family a proper prior of its own, in the form ",
+        "Fit one alone, with ",
+        _passing(problems[0].log_posterior.family),
+        ". Or, to average, give every parameter of each family a proper prior of its own, in the form ",
         Phrase(
             f'prior={{"{name}": {{"scale": lc.between({low}, {high}), ...}}, ...}}',
             f"--prior {name}:scale=between:{low},{high}",
         ),
-        ". Or pass no prior, and list only weibull, lognormal, loglogistic, inverse_weibull and pareto.",
+        ". Or pass no prior, and list only weibull, lognormal, loglogistic, inverse_weibull and pareto, "
+        "or the same model of each.",
     )
 
 
-def _unfitted(name: str, error: InputError) -> InputError:
+def _passing(family: Family) -> Phrase | Option:
+    if family.name in FAMILIES:
+        return Option("family", family.name)
+    return Phrase(f"family={family.name}", f"--family {family.bases[0].name}")
+
+
+def _unfitted(family: Family, error: InputError) -> InputError:
     return InputError(
-        Message(f"The average needs every family, and {name} cannot be fitted. ", error.cause),
+        Message(f"The average needs every family, and {family.name} cannot be fitted. ", error.cause),
         "Leave it out of the list, or fit it alone with ",
-        Option("family", name),
+        _passing(family),
         ". ",
         error.cure,
     )

@@ -1,5 +1,6 @@
 """Predictions from posterior draws that were made elsewhere."""
 
+import json
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,7 +16,7 @@ from lifecast.data.life_data import LifeData
 from lifecast.data.schemes.base import Scheme
 from lifecast.data.schemes.observe import observe
 from lifecast.errors import InputError, LifecastWarning
-from lifecast.fitting.problem import Fit, Problem, predictive_of
+from lifecast.fitting.problem import REFERENCE, Fit, Problem, predictive_of
 from lifecast.fitting.remarks import remarks_on
 from lifecast.inference.diagnostics import mixing_of, poor_mixing
 from lifecast.inference.draws import Draws
@@ -100,6 +101,7 @@ def predict_from_draws(
     """
     level, observation = validation.level(level), observe(data, scheme)
     found = find_family(family).bind(observation.data)
+    _require_same_reference(draws, found)
     targets = chosen_targets(predict, observation)
     log_posterior, drawn = _read_draws(draws, observation.data, found)
     fit = Fit(
@@ -113,7 +115,8 @@ def predict_from_draws(
     doubts += [*observation.data.warnings, *_misfit(log_posterior, drawn), *on_limits.warnings]
     for message in doubts:
         warnings.warn(message, LifecastWarning, stacklevel=2)
-    notes, table = tuple(on_limits.notes), prediction_table(answers, level)
+    notes = (*found.notes(drawn.typical(), log_posterior.free), *on_limits.notes)
+    table = prediction_table(answers, level)
     facts = {
         "Data": str(observation.data),
         "Model": found.name,
@@ -122,6 +125,16 @@ def predict_from_draws(
     remarks = summary.labelled(doubts, notes)
     printed = summary.Summary(facts, f"Predictions, with {100 * level:g}% limits", table, remarks)
     return Forecast(table, tuple(doubts), notes, fit, targets, printed)
+
+
+def _require_same_reference(source: Any, family: Family) -> None:
+    """A regression's default reference follows the data, so other data would change the scale's meaning."""
+    recorded = getattr(getattr(source, "posterior", source), "attrs", {}).get(REFERENCE)
+    if recorded and (condition := json.loads(recorded)) != dict(family.reference_condition):
+        raise InputError(
+            f"The draws' scale is at {condition}, but this model's at {family.reference_condition}.",
+            f"Pass a Regression with reference={condition}.",
+        )
 
 
 def _read_draws(source: Any, data: LifeData, family: Family) -> tuple[LogPosterior, Draws]:

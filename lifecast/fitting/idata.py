@@ -4,6 +4,7 @@ In an average, each family's parameters and statistics keep variables of their o
 Each draw also picks one family by weight, and its predictions and log-likelihood are that family's.
 """
 
+import json
 import math
 import re
 from collections.abc import Container, Mapping, Sequence
@@ -13,7 +14,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from lifecast.fitting.problem import Fit, Problem
+from lifecast.fitting.problem import REFERENCE, Fit, Problem
 from lifecast.inference.compat import inference_data
 from lifecast.inference.draws import Draws
 from lifecast.models.likelihood import pointwise_log_likelihood
@@ -72,6 +73,8 @@ def datasets_of(
         groups["log_likelihood"] = _dataset((*_BY_DRAW, "row"), {"lifetime": terms}, labels | rows)
     if known := _apart(fits, [fit.problem.log_posterior.prior.known for fit in fits]):
         groups["constant_data"] = _dataset((), known, {})
+    if condition := fits[0].family.reference_condition:
+        groups["posterior"].attrs[REFERENCE] = json.dumps(dict(condition))
     for group in groups.values():
         group.attrs.update(inference_library="lifecast", inference_library_version=__version__)
     return groups

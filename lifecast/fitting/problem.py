@@ -26,6 +26,9 @@ from lifecast.prediction.predictive.base import Component, Predictive
 from lifecast.prediction.targets.base import Target
 from lifecast.prediction.targets.choice import checked_target
 
+REFERENCE = "reference_condition"
+"""The attribute of ArviZ's posterior that says, in JSON, which condition a regression's scale belongs to."""
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:

@@ -43,3 +43,17 @@ def test_doubtful_draws_warn(scales, message):
 def test_impossible_draws_are_refused(draws, message):
     with pytest.raises(lc.InputError, match=message):
         lc.predict_from_draws(draws, TIMES)
+
+
+def test_draws_of_a_regression_keep_their_reference_on_other_data():
+    model, at = lc.Regression("exponential", {"volts": "linear"}), {"volts": 1}
+    test = lc.LifeData.from_times([19, 2, 7, 3, 0.4, 6], covariates={"volts": [1, 1, 1, 3, 3, 3]})
+    result = lc.fit_and_predict(
+        test, family=model, predict=lc.LifeQuantile(0.5, at=at), method="exact", seed=1
+    )
+    fleet = lc.LifeData.from_times([1], failed=[0], covariates={"volts": [1]})
+    with pytest.raises(lc.InputError, match=r"reference=\{'volts': 2.0\}"):
+        lc.predict_from_draws(result.idata, fleet, family=model)
+    stated = lc.Regression("exponential", {"volts": "linear"}, reference={"volts": 2})
+    found = lc.predict_from_draws(result.idata, fleet, family=stated, predict=result.targets)
+    assert found.predictions["median"].item() == pytest.approx(result.predictions["median"].item(), rel=0.05)

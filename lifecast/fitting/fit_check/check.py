@@ -86,7 +86,7 @@ def _nothing_found(own: BestFit, has_prior: bool, has_notes: bool) -> str:
         prior = " The data do not contradict the prior." * (has_prior and not has_notes)
         return f"With {counted} the family cannot be tested, so the answer takes it on trust.{prior}"
     if has_notes:
-        found = "A misfit was found that is slight, or may be chance: read the notes"
+        found = "The notes give a misfit that is not sure or not large enough for a warning: read them"
     else:
         found = f"No misfit of the model{' or the prior' * has_prior} was found"
         ranked = can_be_ranked(own) and not own.family.modes

@@ -19,6 +19,7 @@ from lifecast.support import validation
 from lifecast.support.summary import in_words
 
 _REMARK = 0.05  # more than for a pooled column, since a relation is relied on far outside the data
+_IF_SO = "Chance could do that, but if it is real, the limits can be out by several times. "
 _RELATION_CURE = (
     "An answer at another condition rests on that relation. Try another, or leave out a condition at which "
     "units fail in a different way."
@@ -46,7 +47,7 @@ def level_findings(own: BestFit) -> list[Finding]:
         if not found.deviance.is_slight(own.sample.failures):
             if is_clear:
                 return [warning(f"{subject} does not suit the data: {evidence}", cure)]
-            return [note(f"{subject} may not suit the data: {evidence}", cure)]
+            return [note(f"{subject} may not suit the data: {evidence}", _IF_SO, cure)]
         if is_clear:
             return [note(f"{subject} is slightly out: {evidence}That matters only far from the data.")]
     return []

@@ -24,8 +24,8 @@ class Regression(Description):
         family: The distribution of life at any one condition.
         terms: For each column of the data's covariates, its relation to life: "arrhenius" for degrees
             Celsius, whose slope is an activation energy in eV; "power"; "linear"; or "factor" for levels.
-        reference: The condition that `scale` belongs to. By default that is the middle of the conditions
-            tested, and a factor's first level in sorted order.
+        reference: The condition that `scale` belongs to. By default that is the units' mean
+            condition, rounded, and a factor's first level in sorted order.
 
     >>> Regression("lognormal", {"temp_c": "arrhenius"})
     Regression('lognormal', {'temp_c': 'arrhenius'})
@@ -87,11 +87,12 @@ class Regression(Description):
         for column, relation in self.terms.items():
             values = data.covariates[validation.choice(column, data.covariates, "covariate")]
             reference = (self.reference or {}).get(column)
-            if names is not None and reference is None and len(np.unique(values)) == 1:
+            # The slopes' names show a factor's reference. A stress's default would move with the test plan.
+            is_shown = relation == "factor" and len(np.unique(values)) > 1
+            if names is not None and reference is None and not is_shown:
                 raise InputError(
-                    f"Every unit has {column} = {validation.label(values[0])}, so nothing says which "
-                    "condition the scale belongs to.",
-                    f"Give the Regression a reference for {column!r}, or pass a list of conditions.",
+                    f"Nothing says at which {column} the stated scale holds.",
+                    f"Give the Regression a reference for {column!r}. A fit's notes state the one it used.",
                 )
             columns.append(covariate(column, relation, values, data.count, reference, names))
         return tuple(columns)

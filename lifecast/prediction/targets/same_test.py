@@ -121,6 +121,13 @@ class Withdrawn(_InGroup):
 
     def _find(self, observation: Observation) -> tuple[CensoredUnits, int]:
         group = observation.withdrawn.get(self.stage)
+        if observation.record is None:
+            raise InputError(
+                "LifeData, joined tests among them, does not record the stages of a test.",
+                "Pass one test's failure times with its scheme, or ask for ",
+                TargetName("RemainingLife"),
+                " at the age of withdrawal.",
+            )
         if group is None:
             other = Message(
                 "Ask for ", TargetName("SameSample" if observation.unseen else "FutureSample"), "."
