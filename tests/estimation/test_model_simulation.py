@@ -83,7 +83,7 @@ def test_modes_may_be_numbers_with_points_in_them():
         (
             HEATED,
             {"at": {"temp_c": 80}, "family": lc.Regression("lognormal", {"temp_c": "arrhenius"})},
-            "which condition the scale belongs to",
+            "at which temp_c the stated scale holds",
         ),
         (MODES, {"parameters": {"shape": 1, "scale": 2}}, "'wear.shape'"),
         (MODES, {"parameters": {"a.shape": 1, "a.scale": 2, "b.shape": 2}}, "no value for b.scale"),
