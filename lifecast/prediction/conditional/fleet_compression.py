@@ -5,6 +5,7 @@ Gauss rule of the ages' own distribution gives it with about twenty nodes, howev
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -68,27 +69,34 @@ class Trials(NamedTuple):
         return float((np.nan_to_num(gaps, nan=1) * self.weights).max())
 
 
+class Corners(NamedTuple):
+    """The ages now at which a unit's chance of failing is not smooth in its age."""
+
+    fixed: list[float]
+    """Where a warranty begins to cut the window."""
+    latest_onset: float
+    """A threshold is a corner too, and may lie anywhere up to here."""
+
+
 def compressed(
-    whole: Fleet, corners: Array, trials: Trials, chances: Callable[[Fleet], list[Array]]
+    whole: Fleet, corners: Corners, trials: Trials, chances: Callable[[Fleet], list[Array]]
 ) -> tuple[Fleet, Approximation]:
-    """`chances` gives some sets of a fleet's, at the trials. They are smooth in age but for `corners`."""
-    pieces, exact = _pieces(whole, corners), None
-    if max(map(len, pieces), default=0) <= _FEW:
-        return whole, Approximation()
+    """`chances` gives some sets of a fleet's, at the trials."""
     # A heavy tail can leave real mass where the density is low.
     trials = trials._replace(weights=trials.weights.clip(1e-4))
-    roots = [_thinned(np.sqrt(whole.ages[piece].clip(0)), whole.sizes[piece]) for piece in pieces]
-    for bins, nodes in _RULES:
-        fleet = _by_rule(whole, pieces, roots, bins, nodes)
-        if len(fleet.ages) > len(whole.ages) / 1.5:
-            return whole, Approximation()
+    exact = cache(lambda: [BinomialSum(each, whole.sizes) for each in chances(whole)])
+
+    def error_of(fleet: Fleet) -> float:
         with ignore_float_errors():
-            exact = exact or [BinomialSum(each, whole.sizes) for each in chances(whole)]
-            error = max(
-                map(trials.discrepancy, exact, [BinomialSum(each, fleet.sizes) for each in chances(fleet)])
-            )
-        if error <= trials.aim:
-            break
+            rough = [BinomialSum(each, fleet.sizes) for each in chances(fleet)]
+            return max(map(trials.discrepancy, exact(), rough))
+
+    # Units that may not have reached the threshold need a far finer rule than the rest, so each has its own.
+    fleet, error = whole, 0.0
+    for are_young in (False, True):
+        fleet, error = _coarsest(fleet, corners, are_young, error_of, trials.aim) or (fleet, error)
+    if fleet is whole:
+        return whole, Approximation()
     note = (
         f"The {len(whole.ages):,} ages of the running units were compressed into {len(fleet.ages):,}. "
         f"That moves no probability by more than about {max(error, 1e-15):.0e}, which the check counts."
@@ -96,11 +104,32 @@ def compressed(
     return fleet, Approximation(error, note if error > trials.aim or len(whole.ages) > _MANY else None)
 
 
-def corners_of(log_posterior: LogPosterior, window: Window | None = None) -> Array:
-    """The ages now at which a warranty begins to cut the window, and up to which a threshold may lie."""
+def corners_of(log_posterior: LogPosterior, window: Window | None = None) -> Corners:
     data, family = log_posterior.data, log_posterior.family
     ends = [window.warranty - window.within, window.warranty - window.after] if window else []
-    return np.sort([*ends, data.upper.min() if family.onset else 0.0])
+    return Corners(ends, data.upper.min() if family.onset else 0.0)
+
+
+def _coarsest(
+    whole: Fleet, corners: Corners, are_young: bool, error_of: Callable[[Fleet], float], aim: float
+) -> tuple[Fleet, float] | None:
+    """With the units on one side of the latest onset compressed, if that is worth while, and its error."""
+    pieces = _pieces(whole, np.sort([*corners.fixed, corners.latest_onset]))
+    roots = {
+        number: _thinned(np.sqrt(whole.ages[piece].clip(0)), whole.sizes[piece])
+        for number, piece in enumerate(pieces)
+        if len(piece) and (0 < whole.ages[piece[0]] <= corners.latest_onset) == are_young
+    }
+    lengths = [len(pieces[number]) for number in roots]
+    if max(lengths, default=0) <= _FEW:
+        return None
+    for bins, nodes in _RULES:
+        fleet = _by_rule(whole, pieces, roots, bins, nodes)
+        if len(whole.ages) - len(fleet.ages) < sum(lengths) / 3:
+            return None
+        if (error := error_of(fleet)) <= aim:
+            break
+    return fleet, error
 
 
 def _pieces(fleet: Fleet, corners: Array) -> list[Index]:
@@ -111,13 +140,13 @@ def _pieces(fleet: Fleet, corners: Array) -> list[Index]:
 
 
 def _by_rule(
-    whole: Fleet, pieces: list[Index], roots: list[tuple[Array, Array]], bins: int, nodes: int
+    whole: Fleet, pieces: list[Index], roots: dict[int, tuple[Array, Array]], bins: int, nodes: int
 ) -> Fleet:
-    """The rules are made in the square root of age, in which they converge fastest."""
+    """For the pieces that have `roots`: rules converge fastest in the square root of age."""
     ages, sizes = [], []
-    for piece, rooted in zip(pieces, roots, strict=True):
-        if len(piece) > bins * nodes:
-            places, weights = _binned_rule(*rooted, bins, nodes)
+    for number, piece in enumerate(pieces):
+        if number in roots and len(piece) > bins * nodes:
+            places, weights = _binned_rule(*roots[number], bins, nodes)
             ages.append(places**2)
             sizes.append(weights)
         else:
