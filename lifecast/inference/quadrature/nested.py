@@ -5,7 +5,7 @@ A corner or a steep step defeats any fixed grid, so where that estimate is too l
 is done again on adaptive `panels`.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -20,10 +20,12 @@ _COARSE, _FINE = Cells(64, 64), Cells(96, 96)
 _NEAR_NORMAL, _MANY_FAILURES = Cells(48, 48), 25  # the first grid, from this many failures up
 _HOPELESS = 1e5  # a grid that misses its tolerance by this factor is not worth refining
 _HOPELESS_AT_CORNER = 4.0  # where halving the cells only quarters the error
-# Many corners are each slight, and a panel between every two would cost more than these grids do.
-_MANY_CORNERS = 12
-_ACROSS_CORNERS = {Cells(96, 256): 300.0, Cells(96, 1024): 10.0}  # and the miss that each may make good
+# Many corners are each slight, and a panel between every two may cost more than a grid across them does.
+_MANY_CORNERS, _VERY_MANY_CORNERS = 12, 200
+_ACROSS_MANY, _ACROSS_VERY_MANY = Cells(96, 256), Cells(96, 1024)
+_HOPELESS_ACROSS, _HOPELESS_ACROSS_BOTH, _HOPELESS_AT_LAST = 100.0, 300.0, 10.0
 _MOST_GAIN = 3000.0  # in accuracy, from half of the fine grid to the whole
+_NEARLY_WHOLE = 0.1
 _BATCH = 12  # queries
 _INTEGRAL_ERROR = 1e-7  # relative, with half of the nodes left out
 _FLOORS = (1e-12, 1e-19)  # errors in a table of the density; the second is made only for a far tail
@@ -58,10 +60,11 @@ class Quadrature(Posterior):
         miss = (errors / tolerance).max(axis=0)
         breakpoints = [integrand.breakpoints(query) for query in queries]
         corners = np.array([self._corners(each) for each in breakpoints])
-        are_many = corners >= _MANY_CORNERS
+        are_many, are_very_many = corners >= _MANY_CORNERS, corners >= _VERY_MANY_CORNERS
         for cells, hopeless in (
             (_FINE, np.where(corners, _HOPELESS_AT_CORNER, _HOPELESS) * ~are_many),
-            *((cells, most * are_many) for cells, most in _ACROSS_CORNERS.items()),
+            (_ACROSS_MANY, np.where(are_very_many, _HOPELESS_ACROSS_BOTH, _HOPELESS_ACROSS) * are_many),
+            (_ACROSS_VERY_MANY, _HOPELESS_AT_LAST * are_very_many),
         ):
             if (close := (miss > 1) & (miss < hopeless)).any():
                 finer, halved, tolerance[:, close] = self._grid_average(integrand, queries[close], cells)
@@ -85,7 +88,7 @@ class Quadrature(Posterior):
         """How many of these, and of the density's own, lie where the mass is."""
         if self.ridge_map.log_posterior.free[-1] != "scale":
             return 0
-        corners = np.concatenate([breakpoints, self.ridge_map.log_posterior.breakpoints])
+        corners = np.union1d(breakpoints, self.ridge_map.log_posterior.breakpoints)
         scales = self.grid().shells[0].theta[-1]
         return int(((corners > scales.min()) & (corners < scales.max())).sum()) if len(corners) else 0
 
@@ -124,14 +127,18 @@ class Quadrature(Posterior):
     ) -> tuple[Array, Array]:
         """By function and query. The `guess` at the averages sets the absolute tolerance."""
 
-        def functions(theta: Theta) -> Array:
-            return integrand.evaluate(theta, queries).reshape(guess.size, -1)
+        def less(whole: Array, theta: Theta) -> Array:
+            values = integrand.evaluate(theta, queries)
+            return (np.where(np.isnan(values), 0, values) - whole[..., None]).reshape(guess.size, -1)
 
-        tolerance = integrand.tolerance(guess, queries)
+        averages, tolerance = guess, integrand.tolerance(guess, queries)
         for _ in range(3):
-            sums, slips = self._panels(tolerance.min()).integrate(functions, tolerance.ravel(), breakpoints)
-            averages = (sums[1:] / sums[0]).reshape(guess.shape)
-            errors = (slips[1:].reshape(guess.shape) + slips[0] * averages) / sums[0]
+            # A probability near 1 is found by its shortfall, which asks far fewer digits of the density.
+            whole = 1.0 * (np.abs(averages - 1) < _NEARLY_WHOLE)
+            rule = self._panels(tolerance.min())
+            sums, slips = rule.integrate(partial(less, whole), tolerance.ravel(), breakpoints)
+            rest = (sums[1:] / sums[0]).reshape(guess.shape)
+            averages, errors = whole + rest, (slips[1:].reshape(guess.shape) + slips[0] * abs(rest)) / sums[0]
             # The guess that set the tolerance may have been far too large.
             needed = integrand.tolerance(averages, queries)
             if ((errors <= needed) | (tolerance <= 4 * needed)).all():
