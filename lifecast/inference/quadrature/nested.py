@@ -134,7 +134,7 @@ class Quadrature(Posterior):
         averages, tolerance = guess, integrand.tolerance(guess, queries)
         for _ in range(3):
             # A probability near 1 is found by its shortfall, which asks far fewer digits of the density.
-            whole = 1.0 * (np.abs(averages - 1) < _NEARLY_WHOLE)
+            whole = (np.abs(averages - 1) < _NEARLY_WHOLE).astype(float)
             rule = self._panels(tolerance.min())
             sums, slips = rule.integrate(partial(less, whole), tolerance.ravel(), breakpoints)
             rest = (sums[1:] / sums[0]).reshape(guess.shape)

@@ -123,6 +123,19 @@ def test_many_ages_are_compressed_within_the_error_reported(monkeypatch):
     assert found == pytest.approx(result.predictive(target).cdf([5, 15, 30]), abs=1e-9)
 
 
+def test_units_past_the_threshold_are_compressed_apart_from_younger_ones(monkeypatch):
+    ages, target = np.r_[np.linspace(1, 14, 20), np.linspace(16, 100, 100)], lc.FailureCount(20)
+    data = lc.LifeData.from_times(np.r_[15, 18, 25, 40, 70, ages], np.arange(125) < 5)
+    predictive = exact(data, family="pareto", predict=target).predictive(target)
+    kept, found = predictive.components[0].conditional.fleet.ages, predictive.cdf([0, 2, 8])
+    assert kept[:20] == pytest.approx(ages[:20])
+    assert len(kept) <= 30
+    monkeypatch.setattr(counts, "compressed", lambda whole, *_: (whole, Approximation()))
+    uncompressed = exact(data, family="pareto", predict=target).predictive(target)
+    assert len(uncompressed.components[0].conditional.fleet.ages) == 120
+    assert found == pytest.approx(uncompressed.cdf([0, 2, 8]), abs=1e-8)
+
+
 @pytest.mark.parametrize(("within", "is_far"), [(0.5, False), (60, True)])
 def test_a_prediction_far_past_the_oldest_age_says_so(within, is_far):
     notes = exact(MIXED, family="weibull", predict=lc.FailureCount(within)).notes
