@@ -72,3 +72,21 @@ def test_a_regression_keeps_its_columns_and_levels(tmp_path):
 def test_a_result_that_fits_format_1_is_written_as_that(tmp_path):
     assert_survives(exact(DOUBLY, DOUBLY_SCHEME, family="pareto", predict=NEW), tmp_path / "result.nc")
     assert format_of(tmp_path / "result.nc") == 1
+
+
+# Both files were sampled by NUTS. Never write them again: they stand for users' files.
+def test_a_saved_average_of_format_2_still_opens():
+    loaded = lc.load(HERE / "format2_arviz0.nc")
+    assert loaded.weights.round(2).to_dict() == {"weibull": 0.56, "lognormal": 0.44}
+    assert loaded.targets[0] == lc.FailureCount(12, warranty=24, shipments={0: 1000})
+    assert loaded.predictions["upper_bound"].iloc[0] == loaded.predictive(loaded.targets[0]).ppf(0.95) == 679
+    assert (loaded.data.file, loaded.forecast(1)["label"].item()) == ("returns.csv", "2026-02")
+    assert loaded.idata.posterior["weibull.shape"].shape == (4, 200)
+
+
+def test_a_saved_model_of_format_2_still_opens():
+    loaded = lc.load(HERE / "format2_arviz1.nc")
+    assert loaded.targets == (lc.LifeQuantile(0.1, at=AT),)
+    assert (loaded.data.retired.sum(), set(loaded.data.mode)) == (1, {"", "surge", "wear"})
+    # The draws give the saved limit only if the reference condition and the mode designed out are as they were.
+    assert loaded.predictive(loaded.targets[0]).ppf(0.5) == pytest.approx(loaded.predictions["median"].item())
