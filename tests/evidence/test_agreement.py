@@ -13,7 +13,7 @@ from scipy import stats
 import lifecast as lc
 from lifecast.prediction.conditional import times as conditional_times
 from tests.evidence import expanded_sums, experiments
-from tests.examples import DOUBLY, DOUBLY_SCHEME
+from tests.examples import DOUBLY, DOUBLY_SCHEME, regardless_of_fit
 
 VAGUE = lc.PowerGamma(-1, 0, 0, np.inf)
 PLANS = st.lists(st.integers(0, 4), min_size=5, max_size=12)
@@ -29,7 +29,7 @@ class Case(NamedTuple):
     level: float
 
     def fit(self, method):
-        return lc.fit_and_predict(
+        return regardless_of_fit(
             self.times,
             self.scheme,
             prior=self.prior,

@@ -7,7 +7,7 @@ import pytest
 import lifecast as lc
 from lifecast.models.families.catalogue import FAMILIES
 from lifecast.numerics.backend import NUMPY
-from tests.examples import MIXED, exact
+from tests.examples import MIXED, exact, regardless_of_fit
 from tests.scipy_families import SCIPY, scipy_log_likelihood
 
 pytestmark = pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
@@ -130,7 +130,7 @@ def test_the_unit_of_time_matters_only_without_a_scale(family, unit):
 @pytest.mark.parametrize("method", ["nuts", "metropolis"])
 def test_both_samplers_agree_with_quadrature(family, method):
     targets = [lc.FutureSample(5, 2), lc.NextFailure(2), lc.FailureCount(3)]
-    result = lc.fit_and_predict(MIXED, family=family.name, predict=targets, method=method, seed=1)
+    result = regardless_of_fit(MIXED, family=family.name, predict=targets, method=method, seed=1)
     assert result.check.passed
     assert result.parameters["r_hat"].max() < 1.01
     assert result.parameters["ess_bulk"].min() > 1000

@@ -88,5 +88,5 @@ def test_a_saved_model_of_format_2_still_opens():
     loaded = lc.load(HERE / "format2_arviz1.nc")
     assert loaded.targets == (lc.LifeQuantile(0.1, at=AT),)
     assert (loaded.data.retired.sum(), set(loaded.data.mode)) == (1, {"", "surge", "wear"})
-    # The draws give the saved limit only if the reference condition and the mode designed out are as they were.
+    # The draws give the saved limit only if the reference and the mode designed out are as they were.
     assert loaded.predictive(loaded.targets[0]).ppf(0.5) == pytest.approx(loaded.predictions["median"].item())

@@ -42,8 +42,9 @@ def test_the_limits_are_those_of_students_t(result):
     assert result.check.passed
     for law, limits in zip(laws, np.log(result.predictions.to_numpy()[:, :3]), strict=True):
         assert law.cdf(limits) == pytest.approx(SHARES, abs=1e-3)
-    assert result.predictive(lc.LifeRatio(USE, OLD)).sf(1) == pytest.approx(laws[2].sf(0), abs=1e-3)
-    assert any(f"{laws[2].sf(0):.1%} chance that units last longer" in note for note in result.notes)
+    chance = result.predictive(lc.LifeRatio(USE, OLD)).sf(1)
+    assert chance == pytest.approx(laws[2].sf(0), abs=1e-3)
+    assert any(f"{chance:.1%} chance that units last longer" in note for note in result.notes)
 
 
 def test_a_printed_label_keeps_its_conditions_and_loses_only_a_long_list(result):
