@@ -1,6 +1,7 @@
 """On random schemes, priors and targets, every method's limits cut off what the expanded sums say."""
 
 import dataclasses
+import importlib
 from typing import NamedTuple
 from unittest import mock
 
@@ -88,6 +89,7 @@ def agrees(case, result, tolerance):
 
 @pytest.mark.parametrize("route", ["exact", "quadrature", "nuts", "metropolis"])
 def test_every_route_agrees_with_the_expanded_sums(route, full, record_figure):
+    importlib.import_module("pymc")  # it raises the recursion limit, which Hypothesis must not see change
     examples = 200 if full else 8
 
     @settings(max_examples=examples)
