@@ -27,6 +27,7 @@ MOST_RENEWALS = 200
 _RICHARDSON = np.array([64, -20, 1]) / 45  # for one, two and four times the step
 _NEGLIGIBLE = 1e-10  # as a share of the chance of any failure: no rarer number of them is followed
 _WRAPPED = 1e-11  # the share of a convolution's far end that comes round to its start
+_PADDING = 3  # a transform is this many times as long as its lattice
 _AT_ONCE = 8  # numbers of renewals
 
 
@@ -57,9 +58,8 @@ class Renewals:
 
     def tails(self, theta: Theta) -> Array:
         """P(N > j), by point, group and j."""
-        return np.concatenate(
-            _alike([self._tails(points) for _, points in self.fleet.blocks(theta, self.cells)])
-        )
+        blocks = self.fleet.blocks(theta, _PADDING * self.cells)
+        return np.concatenate(_alike([self._tails(points) for _, points in blocks]))
 
     def _tails(self, theta: Theta) -> Array:
         fleet, columns = self.fleet, [values[:, None, None] for values in theta]
@@ -121,7 +121,7 @@ def _beyond_the_first(first_cdfs: Array, life_cdfs: Array, opens: Array) -> Arra
     Convolutions are products of generating functions, taken on a circle so small that little wraps round.
     """
     masses, nodes = np.diff(first_cdfs, prepend=0), first_cdfs.shape[-1]
-    size = 2 * fft.next_fast_len(3 * nodes // 2, real=True)
+    size = 2 * fft.next_fast_len(_PADDING * nodes // 2, real=True)
     damping = _WRAPPED ** (np.arange(nodes) / size)
     firsts, lives = fft.rfft(masses * damping, size), fft.rfft(np.diff(life_cdfs, prepend=0) * damping, size)
     first, life, weights = firsts[-1], lives[-1], _window_weights(opens, nodes)
