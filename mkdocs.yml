@@ -45,6 +45,8 @@ plugins:
               - "!^(precision|route|approximation_error|held|curve_at|quantiles_at|shortest|mean_up_to|limits)$"
               - "!^(of|bound_sentence|when_infinite|left_unsaid)$"
               - "!^(search|testable|relative_errors)$"
+              - "!^(signed_kernel|log_integral|bind|planned|failures_seen|runs_seen|conditions|is_time|options)$"
+              - "!^(remark|flat|cdf_errors|why_infinite|probability)$"
             inherited_members: true
             show_bases: false
             show_root_heading: true
