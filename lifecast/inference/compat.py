@@ -75,15 +75,3 @@ def diagnostic_figure(kind: str, data: Any) -> Any:
 
 def tail_ess(chains: Any) -> float:
     return float(arviz().ess(chains, method="tail", prob=(0.05, 0.95)))
-
-
-def smoothed_loo(terms: Any) -> tuple[Any, Any]:
-    """From independent draws of log-likelihoods, by draw and observation: each one's score and Pareto k."""
-    import xarray
-
-    draws = xarray.Dataset({"terms": (("chain", "draw", "row"), terms[None])})
-    with silence_dependencies():
-        found = arviz().loo(
-            inference_data({"posterior": draws, "log_likelihood": draws}), pointwise=True, reff=1.0
-        )
-    return (found.elpd_i if has_data_tree() else found.loo_i).to_numpy(), found.pareto_k.to_numpy()

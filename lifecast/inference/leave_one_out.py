@@ -1,12 +1,13 @@
 """Leave-one-out cross-validation by ArviZ's smoothed importance sampling, a unit at a time."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from lifecast.inference.compat import smoothed_loo
+from lifecast.inference.compat import silence_dependencies
 from lifecast.inference.posterior import Posterior
 from lifecast.models.likelihood import pointwise_log_likelihood
 from lifecast.models.log_posterior import LogPosterior
@@ -33,9 +34,19 @@ def leave_one_out(log_posterior: LogPosterior, posterior: Posterior, rng: np.ran
         block = data.take(rows)
         terms = pointwise_log_likelihood(log_posterior.family, block, theta)
         scores.append(math.log(len(terms)) - special.logsumexp(-terms, axis=0))
-        if (unsteady := terms.std(axis=0) > _STEADY).any():
-            scores[-1][unsteady], shapes = smoothed_loo(terms[:, unsteady])
-            worst = max(worst, shapes[np.isfinite(shapes)].max(initial=0))
+        for row in np.flatnonzero(terms.std(axis=0) > _STEADY):
+            with suppress(ValueError):  # the largest weights are all equal, so there is no tail to smooth
+                scores[-1][row], shape = _smoothed(terms[:, row])
+                worst = max(worst, shape if math.isfinite(shape) else 0)
     each = np.concatenate(scores)
     total = float(counts @ each)
     return Score(total, math.sqrt(counts @ (each - total / data.units) ** 2), float(worst))
+
+
+def _smoothed(terms: Array) -> tuple[float, float]:
+    """One observation's score and Pareto k, from independent draws of its log-likelihood."""
+    with silence_dependencies():
+        from arviz_stats.base import array_stats  # a third of the time that importing all ArviZ takes
+
+        score, shape, _ = array_stats.loo(terms[None])
+    return float(score), float(shape)
