@@ -20,12 +20,13 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The tests, with every dependency at the lowest version that pyproject.toml allows.
+# The tests, with every dependency at the lowest version that pyproject.toml allows. Old libraries use
+# what their own, newer dependencies deprecate, so that alone is no error here.
 test-lowest: $(VENV)/.dev
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)-lowest
 	$(BIN)/uv pip install --quiet --compile-bytecode --python $(VENV)-lowest --resolution lowest-direct --editable ".[dev]"
-	$(VENV)-lowest/bin/pytest -q -n 2 --dist worksteal
+	$(VENV)-lowest/bin/pytest -q -n 2 --dist worksteal -W ignore::DeprecationWarning
 
 validate: $(VENV)/.dev
 	$(BIN)/pytest -q -n 2 --dist worksteal --full
