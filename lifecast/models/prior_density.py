@@ -10,7 +10,8 @@ import numpy as np
 
 from lifecast.errors import InputError, Option, Phrase
 from lifecast.models.families.base import Family
-from lifecast.models.priors import Coupling, Joint, Kernel, Marginal, MarginalDensity, log_kernel, may_count
+from lifecast.models.prior_kernel import Kernel, log_kernel, may_count
+from lifecast.models.priors import Coupling, Joint, Marginal, MarginalDensity
 from lifecast.numerics.backend import Array, Ops, Tensor, Theta, ignore_float_errors
 from lifecast.support import validation
 
