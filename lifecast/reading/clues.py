@@ -130,7 +130,7 @@ def could_be_a_life(column: Column) -> bool:
     """Codes, shares and negative numbers could not."""
     if column.holds(is_duration):
         return True
-    return (
+    return bool(
         is_all_numbers(column)
         and numbers(column).min() >= 0
         and numbers(column).max() > 1

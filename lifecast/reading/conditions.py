@@ -94,7 +94,8 @@ def _may_group(column: Column) -> bool:
     )
     if any(part(name) for part in other_parts) or clues.is_status(column) or clues.serves_as_status(column):
         return False
-    return clues.is_all_numbers(column) or (not column.varied and len(column.sample) < (~column.blank).sum())
+    repeats = len(column.sample) < int((~column.blank).sum())
+    return clues.is_all_numbers(column) or (not column.varied and repeats)
 
 
 def _as_found(column: Column, decimal: str) -> Values:

@@ -93,7 +93,7 @@ def between_modes(own: BestFit, labels: NDArray[np.str_]) -> Difference | None:
 
     early, late = (means * np.sqrt(sizes)).argmin(), (means * np.sqrt(sizes)).argmax()
     return Difference(
-        Deviance(statistic, len(modes) - 1),
+        Deviance(float(statistic), len(modes) - 1),
         f"half the failures by {str(modes[early])!r} had come by age {median_age(early)}, and half of "
         f"those by {str(modes[late])!r} only by {median_age(late)}",
     )

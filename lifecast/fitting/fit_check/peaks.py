@@ -74,7 +74,7 @@ def _newton(density: Density, point: Array, spread: Array, leap: float) -> Peak:
         sizes, axes = np.linalg.eigh(curvature)
         whitening = axes / np.sqrt(np.minimum(np.maximum(np.abs(sizes), 0.05), 1e4))
         basis, step = basis @ whitening, slope @ whitening
-        gain = step @ step / 2
+        gain = float(step @ step) / 2
         if gain < leap and sizes[0] > 0.05 and sizes[-1] < 50:
             point, promised = point + basis @ step, gain
             break
