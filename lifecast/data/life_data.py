@@ -23,7 +23,7 @@ class Calendar(NamedTuple):
     """Where a record lies in real time."""
 
     now: str
-    """The ISO date of the first day after the record, or "" if it has no dates."""
+    """The ISO date of the first day after the record: "--05-01" if it names no year, "" if no month."""
     unit: str
     """Of the ages: "day", "week", "month", "quarter" or "year"; or "" if that is not known."""
     past: tuple[int, ...] = ()

@@ -3,6 +3,7 @@
 import dataclasses
 import warnings
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from lifecast.support.summary import figure
 MOST_PERIODS = 1000
 _ROUGH = 1e-3  # an approximation that moves a probability by more is worth a warning
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
+_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _DAYS = {"day": 1, "week": 7, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
 
 
@@ -103,10 +105,13 @@ def period_labels(calendar: Calendar | None, periods: int, length: float, first:
     """
     if calendar is None or not calendar.now or calendar.unit not in _DAYS:
         return []
-    now, steps = np.datetime64(calendar.now, "D"), np.arange(first - 1, periods + 1)
+    steps, months = np.arange(first - 1, periods + 1), length * _MONTHS.get(calendar.unit, np.nan)
     if periods * length * _DAYS[calendar.unit] > 1000 * _DAYS["year"]:
         return []
-    months, month = length * _MONTHS.get(calendar.unit, np.nan), now.astype("M8[M]")
+    if calendar.now.startswith("--"):
+        return [] if months % 1 else _month_names(int(calendar.now[2:4]), steps * int(months))
+    now = np.datetime64(calendar.now, "D")
+    month = now.astype("M8[M]")
     if months % 1:
         return _ranges(
             now + np.floor(steps * length * _DAYS[calendar.unit] + 1e-9).astype(int).astype("m8[D]")
@@ -120,6 +125,16 @@ def period_labels(calendar: Calendar | None, periods: int, length: float, first:
     if months == 3 and month.astype(int) % 3 == 0:
         return [f"{start.astype('M8[Y]')} Q{start.astype(int) % 12 // 3 + 1}" for start in edges[:-1]]
     return _ranges(edges)
+
+
+def _month_names(first_month: int, edges: Any) -> list[str]:
+    """For a record that names no year. `edges` are in months from now, and years are counted from now too."""
+
+    def name(edge: int) -> str:
+        return _NAMES[(first_month - 1 + edge) % 12] + f" of year {edge // 12 + 1}" * (edge >= 12)
+
+    pairs = pairwise(edges.tolist())
+    return [name(start) + f" to {name(end - 1)}" * (end - start > 1) for start, end in pairs]
 
 
 def _ranges(edges: Any) -> list[str]:

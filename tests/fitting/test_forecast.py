@@ -55,6 +55,10 @@ def test_with_replacement_at_a_constant_hazard_every_period_is_alike():
         (Calendar("2025-01-01", "month"), 12, ["2025", "2026"]),
         (Calendar("2025-01-31", "month"), 1, ["2025-01-31 to 2025-02-27", "2025-02-28 to 2025-03-30"]),
         (Calendar("2024-02-26", "day"), 7, ["2024-02-26 to 2024-03-03", "2024-03-04 to 2024-03-10"]),
+        (Calendar("--12-01", "month"), 1, ["Dec", "Jan"]),
+        (Calendar("--11-01", "quarter"), 1, ["Nov to Jan", "Feb to Apr"]),
+        (Calendar("--05-01", "month"), 12, ["May to Apr", "May of year 2 to Apr of year 2"]),
+        (Calendar("--05-01", "month"), 0.5, []),
         (Calendar("", "month"), 1, []),
     ],
 )
