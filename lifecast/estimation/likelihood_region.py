@@ -20,7 +20,7 @@ Function = Callable[[Theta], Array]
 
 _DIRECTIONS = 32
 _RADII = np.array([0.1, 0.3, 0.6, 0.9, 1.4, 2.5])  # of the cloud, in units of the search's reach
-_ONWARDS = np.array([1.0, 3, 10])  # in units of its last stride
+_ONWARDS = np.array([0.1, 0.3, 1, 3, 10])  # of its last stride, since a whole one may end in overflow
 _ROUNDS = 40
 _STEP = 1e-4  # of a standard error
 _SLACK = 1e-7  # in z
@@ -73,8 +73,11 @@ class LikelihoodRegion:
         """The point of the region with the greatest gain. The reach doubles, since it may have no end."""
         best, reach, stride = gain(point[None])[0], radius, np.zeros(len(point))
         for _ in range(_ROUNDS):
-            # Far along an endless ridge, only the way that the search came still leads on.
-            offsets = np.vstack([reach * self._cloud @ self._basis.T, _ONWARDS[:, None] * stride])
+            # Far along an endless ridge, only the way that the search came still leads on. It runs on the
+            # region's very edge, so each point on it is tried a little to every side.
+            around = self._cloud @ self._basis.T
+            onwards = _ONWARDS[:, None, None] * stride + around[: 2 * _DIRECTIONS]
+            offsets = np.vstack([reach * around, *onwards])
             cloud, last = np.minimum(point + offsets, self._bounds), point
             cloud = np.vstack([point, cloud[self._distance(cloud) <= radius]])
             point = self._climb(gain, cloud[np.nanargmax(gain(cloud))], radius, 2 * reach)

@@ -56,3 +56,14 @@ def test_a_mean_has_no_upper_limit_where_a_plausible_shape_has_no_mean():
 def test_a_target_with_chance_in_it_is_refused():
     with pytest.raises(lc.InputError, match="fit_and_predict"):
         lc.fit_mle(MIXED, family="weibull", predict=lc.RemainingLife(3))
+
+
+def test_a_ridge_with_no_end_gives_an_infinite_limit():
+    # Theory: Lomax tends to the exponential as both parameters grow, so neither has an upper limit
+    # where the exponential's likelihood lies within the region.
+    test = lc.Inspections(64, [1.22, 2.66, 4.4, 6.53, 9.22, 12.7, 17.4], [2, 3, 1, 4, 2, 1, 1])
+    lomax, limit = (
+        lc.fit_mle([8, 4, 7, 6, 5, 3, 4], test, family=name, level=0.999) for name in ("lomax", "exponential")
+    )
+    assert 2 * (lomax.log_likelihood - limit.log_likelihood) < stats.chi2.ppf(0.999, 1)
+    assert lomax.parameters["upper"].tolist() == [math.inf, math.inf]
