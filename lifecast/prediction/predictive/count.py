@@ -15,11 +15,13 @@ from scipy import special
 
 from lifecast.numerics.backend import Array, ignore_float_errors
 from lifecast.numerics.inverse_cdf import Quantiles
+from lifecast.numerics.smooth_sum import smooth_sum
 from lifecast.prediction.conditional.counts import Count, ExpectedCount
 from lifecast.prediction.intervals import Limits, shortest_interval, shortest_run
 from lifecast.prediction.predictive.base import Component, Predictive
 
 _SLACK = 1e-12  # so that ppf(cdf(k)) is k, whatever the rounding
+_MEAN_ERROR = 1e-7  # relative
 
 
 class PredictiveCount(Predictive[Count]):
@@ -121,8 +123,10 @@ class PredictiveCount(Predictive[Count]):
             ]
             return float(self._mixed(means))
         first, last = self._least_reaching(self.search(), np.array([1e-11, 1 - 1e-11]))
-        counts = np.arange(first, min(last + 1, horizon))
-        return float(min(first, horizon) + self.sf(counts) @ np.minimum(horizon - counts, 1))
+        whole = math.floor(horizon)
+        tolerance = _MEAN_ERROR * min(float(self._guesses.mean()), horizon)
+        below = min(first, whole) + smooth_sum(self.sf, int(first), min(int(last) + 1, whole), tolerance)
+        return float(below + (horizon - whole) * self.sf(whole))
 
     def testable(self, limits: Array) -> tuple[NDArray[np.bool_], Array]:
         inside = limits < self.support()[1]
