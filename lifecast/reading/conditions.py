@@ -16,6 +16,7 @@ from lifecast.reading.cells import (
     is_spreadsheet_error,
     spell,
 )
+from lifecast.reading.mode_words import is_homonym
 from lifecast.reading.numerals import read_numbers
 from lifecast.reading.rows import Reading, Rows
 from lifecast.reading.state_words import State, meaning
@@ -40,8 +41,12 @@ def read_modes(column: Column, rows: Rows) -> Values:
     column.require_whole(may_end_early=True)
     failed = np.isfinite(rows.upper)
     needed = np.isin(np.arange(len(column)), rows.origin[failed & (rows.count > 0)])
-    column.require(~needed | column.convert(_names_a_mode), "That unit failed: fill in its mode.")
-    return np.where(failed, column.convert(_name)[rows.origin], "")
+    names = column.convert(_name)
+    # "Suspension" is a part, unless the running units have it too.
+    stated = column.convert(lambda cell: meaning(cell) == State.RUNNING and len(str(cell)) > 1)
+    stated[stated] = np.isin(names[stated], np.unique(names[stated & ~needed]))
+    column.require(~needed | (column.convert(_names_a_mode) & ~stated), "That unit failed: fill in its mode.")
+    return np.where(failed, names[rows.origin], "")
 
 
 def find_pooled(unused: list[Column], reading: Reading, has_modes: bool) -> dict[Column, Values]:
@@ -53,7 +58,7 @@ def find_pooled(unused: list[Column], reading: Reading, has_modes: bool) -> dict
     pooled = {}
     for column in () if has_modes else modes:
         # Two spellings of "failed" are not two modes.
-        names = [cell for cell in column.sample if _names_a_mode(cell) and meaning(cell) is None]
+        names = [cell for cell in column.sample if _names_a_mode(cell) and _is_no_state(cell, column)]
         if len(names) > 1 and not column.varied and not (column is status and clues.holds_flags(column)):
             named = np.where(np.isfinite(rows.upper), column.convert(_name)[rows.origin], "")
             if len({name.casefold() for name in np.unique(named)} - {""}) > 1:
@@ -71,8 +76,12 @@ def _name(cell: Cell) -> str:
 
 
 def _names_a_mode(cell: Cell) -> bool:
-    denied = meaning(cell) in (State.RUNNING, State.RETIRED) and len(str(cell)) > 1
+    denied = meaning(cell) in (State.RUNNING, State.RETIRED) and not is_homonym(str(cell))
     return bool(_name(cell)) and not denied and not is_spreadsheet_error(cell)
+
+
+def _is_no_state(cell: Cell, column: Column) -> bool:
+    return meaning(cell) is None or (labels.may_be_mode(column.name) and is_homonym(str(cell)))
 
 
 def _is_measured(column: Column) -> bool:

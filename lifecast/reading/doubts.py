@@ -13,6 +13,7 @@ import numpy as np
 from lifecast.errors import Message, Option, Part
 from lifecast.reading import clues, headings, labels, measures, tally_headings
 from lifecast.reading.cells import UNCALCULATED, is_date, is_duration, is_numeric, spell
+from lifecast.reading.mode_words import is_homonym
 from lifecast.reading.request import Request
 from lifecast.reading.rows import Reading
 from lifecast.reading.state_words import State, code, meaning
@@ -299,6 +300,10 @@ class _Judge:
             wrong |= self.failed & (said == State.RUNNING)
             wrong |= self.living & (failure | (said == State.RETIRED))
             wrong |= self.failed & (said == State.RETIRED) & self.all_failed
+            if labels.may_be_mode(column.name) and "status" in self.roles:
+                # A "Suspension" that only the failures have is a part.
+                part = column.convert(lambda cell: is_homonym(str(cell)))
+                wrong &= ~part | part[self.living].any()
         return int(wrong.argmax()) if wrong.any() else None
 
     def _as_status(self, column: Column) -> Part:

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from lifecast.errors import InputError, Message, Option
 from lifecast.reading import clues, headings, labels, options
 from lifecast.reading.cells import Cell, is_date, is_missing, is_numeric, is_spreadsheet_error, spell, to_cell
+from lifecast.reading.mode_doubts import find_mode_doubts, may_not_be_modes, taken_as_modes
+from lifecast.reading.mode_words import find_homonyms, is_familiar
 from lifecast.reading.rows import Rows
-from lifecast.reading.state_words import State, answer, code, denies_failure, may_deny_failure, meaning
+from lifecast.reading.state_words import State, answer, code, denies_failure, meaning
 from lifecast.reading.store import Mask
 from lifecast.reading.table import Column, listing
 
@@ -52,28 +54,29 @@ def read_status(column: Column, coding: Coding) -> Status:
         if is_spreadsheet_error(cell) or (is_missing(cell) and not blank_allowed):
             raise column.fault(cell, "Fill in whether that unit failed or is still running.")
     present = list(dict.fromkeys(map(_spelling, column.distinct)))
-    stated = _stated(column, coding, present)
+    homonyms = find_homonyms(present, _BLANK in present) if of_modes else []
+    stated = _stated(column, coding, present, homonyms)
     warnings: list[str] = []
     if coding.failed is not None:
         inferred, warnings = _beside_failed(column, present, stated, of_modes)
+        inferred |= dict.fromkeys(homonyms, State.RETIRED)
+        if lost := [word for word in homonyms if word not in stated and coding.running is None]:
+            warnings.append(_taken_as_lost(column, lost))
     elif of_modes and (coding.of_modes or not column.holds(is_numeric)):
-        inferred = {word: _among_modes(word) for word in present}
+        inferred = {word: State.FAILED if word in homonyms else _among_modes(word) for word in present}
     elif clues.seems_to_list_modes(column) or (coding.running is not None and _names_only(present, stated)):
         inferred = {word: _among_modes(word) for word in present}
-        warnings = [] if coding.running is not None else [_taken_as_modes(column, inferred)]
+        warnings = [] if coding.running is not None else [taken_as_modes(column, inferred)]
     else:
         inferred = _customary(column, present, stated)
     meanings = {word: (inferred | stated)[word] for word in present}
     plain = all(meaning(word) == state for word, state in meanings.items())
     states = column.convert(lambda cell: np.int8(meanings[_spelling(cell)]))
-    modes = [
-        word
-        for word, state in meanings.items()
-        if state == State.FAILED and meaning(word) is None and word not in stated
-    ]
-    modes = modes if of_modes or coding.running is not None else []
-    if doubted := list(filter(may_deny_failure, modes)):
-        warnings = [*warnings, _may_not_be_modes(column, doubted, "may not be a failure")]
+    modes = []
+    if coding.failed is None and (of_modes or coding.running is not None):
+        guessed = {word: state for word, state in meanings.items() if word not in stated}
+        modes = [w for w, state in guessed.items() if state == State.FAILED and meaning(w) != state]
+        warnings += find_mode_doubts(column, guessed, modes, coding.running is not None)
     return Status(states, "" if plain else _legend(meanings), warnings, modes)
 
 
@@ -84,7 +87,7 @@ def find_late_modes(column: Column, status: Status, rows: Rows) -> list[str]:
         return []
     spelt = column.convert(_spelling)[rows.origin]
     late = sorted({*status.modes} & {*spelt[oldest & (rows.lower == rows.upper)]} - {*spelt[~oldest]})
-    return [_may_not_be_modes(column, late, "comes only at the greatest age")] if late else []
+    return [may_not_be_modes(column, late, "comes only at the greatest age")] if late else []
 
 
 def values_among(column: Column, given: object) -> list[Cell]:
@@ -123,7 +126,7 @@ def _from_failure_dates(column: Column) -> Status:
     return Status(states, _legend({_DATE: State.FAILED, _BLANK: State.RUNNING}))
 
 
-def _stated(column: Column, coding: Coding, present: Sequence[str]) -> dict[str, State]:
+def _stated(column: Column, coding: Coding, present: Sequence[str], modes: list[str]) -> dict[str, State]:
     stated: dict[str, State] = {}
     # A misspelt value would turn failures into running units. Only a test with no failures may lack it.
     none_failed = present == ["0"] or all(meaning(word) in (State.RUNNING, State.RETIRED) for word in present)
@@ -144,7 +147,8 @@ def _stated(column: Column, coding: Coding, present: Sequence[str]) -> dict[str,
                 )
             if stated.setdefault(word, state) != state:
                 raise InputError(f"{spell(value)} is given two meanings.", "Pass it to one option only.")
-    return {word: own if (own := meaning(word)) in _UNSEEN else state for word, state in stated.items()}
+    unseen = {word: own for word in stated if (own := meaning(word)) in _UNSEEN and word not in modes}
+    return stated | unseen
 
 
 def _among_modes(word: str) -> State:
@@ -156,28 +160,6 @@ def _among_modes(word: str) -> State:
 def _names_only(present: Sequence[str], stated: dict[str, State]) -> bool:
     """Whether the values that the user has not explained are words that could be modes."""
     return all(word in stated or (meaning(word) is None and not is_numeric(word)) for word in present)
-
-
-def _taken_as_modes(column: Column, meanings: dict[str, State]) -> str:
-    modes = listing(word for word, state in meanings.items() if state == State.FAILED)
-    return Message(
-        f"Units with {modes} under {column} were taken as failed. Pass ",
-        Option("failed"),
-        " with the values that mean failed, to confirm or correct that.",
-    )
-
-
-def _may_not_be_modes(column: Column, words: list[str], reason: str) -> str:
-    return Message(
-        f"Units with {listing(map(spell, words))} under {column} were taken as failed, but that {reason}. "
-        "If they did not fail, pass ",
-        Option("running"),
-        " with that value, or ",
-        Option("retired"),
-        " if they have left service. Otherwise pass ",
-        Option("failed"),
-        " with every mode.",
-    )
 
 
 def _customary(column: Column, present: Sequence[str], stated: dict[str, State]) -> dict[str, State]:
@@ -227,19 +209,26 @@ def _beside_failed(
     plain = any(meaning(word) == State.FAILED for word, state in stated.items() if state == State.FAILED)
     lost = of_modes or (living and not plain)
     meanings |= dict.fromkeys(unknown, State.RETIRED if lost else State.RUNNING)
-    if (of_modes and living) or (not lost and not living and len(unknown) == 1):
+    if of_modes and living:
+        strange = [word for word in unknown if not is_familiar(word, codes=True)]
+        told = State.RUNNING in stated.values()
+        return meanings, [_taken_as_lost(column, strange)] if strange and not told else []
+    if not lost and not living and len(unknown) == 1:
         return meanings, []
+    return meanings, [_taken_as_lost(column, unknown, lost)]
+
+
+def _taken_as_lost(column: Column, words: list[str], lost: bool = True) -> str:
     taken, doubt, option = (
         ("lost to another failure mode, and are in no forecast", "are still running", "running")
         if lost
         else ("still running", "have left service", "retired")
     )
-    warning = Message(
-        f"Units with {listing(unknown)} under {column} were taken as {taken}. If some {doubt}, pass ",
+    return Message(
+        f"Units with {listing(words)} under {column} were taken as {taken}. If some {doubt}, pass ",
         Option(option),
         " with those values.",
     )
-    return meanings, [warning]
 
 
 def _is_living(word: str, of_modes: bool) -> bool:
