@@ -134,6 +134,9 @@ def _take_two_lists(search: Search, asked: set[str]) -> bool:
         return False
     if asked - {"time", "running", "count", "entry", "mode", "retired"}:
         return False
+    bounded = search.numeric(headings.is_lower) and search.numeric(headings.is_upper)
+    if bounded and not asked & {"time", "running"} and not search.numeric(headings.is_time):
+        return False
     stated = any(clues.is_status(column) or clues.serves_as_status(column) for column in search.free)
     if str(search.coding.running).isdecimal() and not stated:
         search.take_as_column("running")

@@ -4,6 +4,7 @@ from lifecast.data.life_data import LifeData
 from lifecast.reading.conditions import find_pooled, read_covariate, read_modes
 from lifecast.reading.doubts import find_doubts
 from lifecast.reading.request import Request
+from lifecast.reading.row_doubts import find_row_doubts
 from lifecast.reading.rows import Reading
 from lifecast.reading.table import Table, listing
 
@@ -39,6 +40,11 @@ def assemble(reading: Reading, table: Table, request: Request, file: str) -> Lif
         source="; ".join(account),
         file=file,
         label=reading.label,
-        warnings=[*table.warnings, *reading.warnings, *find_doubts(unexplained, reading, request)],
+        warnings=[
+            *table.warnings,
+            *reading.warnings,
+            *find_row_doubts(reading, table, unexplained),
+            *find_doubts(unexplained, reading, request),
+        ],
         calendar=reading.calendar,
     )

@@ -37,6 +37,10 @@ class Body:
         return Body(self.numbers[rows], [cells.take(rows) for cells in self.columns])
 
 
+def to_titles(above: Sequence[Row], layout: Layout) -> list[str]:
+    return [" ".join(str(cell) for cell in cells if cell != "") for _, cells in above[: layout.heading]]
+
+
 def to_columns(above: Sequence[Row], layout: Layout, body: Body) -> tuple[list[Column], list[str]]:
     """The columns, and notes for the echo on the rows left out. ``above`` are the rows before the body."""
     numbers = body.numbers

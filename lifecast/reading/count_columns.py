@@ -22,7 +22,10 @@ def find_counts(search: Search) -> None:
     # Another column of numbers might hold the units that did not fail.
     alone = "lower" in roles and failures == list(filter(clues.holds_numbers, search.free))
     given = [roles["removals"]] if "removals" in roles else []
-    if failures and paired and any(clues.exceeds(column, 1) for column in failures + withdrawn + given):
+    several = any(clues.exceeds(column, 1) for column in failures + withdrawn + given)
+    # As flags, "failed" and "suspended" could not both be raised.
+    both = not removals and any((a.values + b.values > 1).any() for a in failures for b in withdrawn)
+    if failures and paired and (several or both):
         search.take("count", failures)
         search.take("removals", withdrawn)
     elif alone and any(clues.exceeds(column, 2) for column in failures):
@@ -92,7 +95,8 @@ def _take_tally(search: Search) -> bool:
                 f"Found no column of {'failures' if role == 'claims' else 'units'} to count.",
                 "Pass ",
                 Option(role),
-                f", one of {listing(search.free)}.",
+                " with the column of all of each row's units, failed or not" * (role == "count"),
+                f", one of {listing(search.free)}, or add one." if search.free else ": add one first.",
             )
     search.take("claims", claims)
     search.take(*(("count", sizes) if sizes else ("survivors", survivors)))

@@ -1,5 +1,6 @@
 """A table from a pandas, polars or Arrow frame or series, or from a Parquet or Feather file."""
 
+import json
 import re
 from typing import Any
 
@@ -62,6 +63,14 @@ def _to_pandas(source: Any) -> Any:
         source = source.collect()
     if not hasattr(source, "__arrow_c_stream__"):
         raise InputError(f"source is {show(source)}.", "Pass a path, an open file or a DataFrame.")
+    if isinstance(source, pa.Table) and (saved := source.schema.pandas_metadata):
+        # pyarrow cannot rebuild every type of heading that pandas saves, such as periods. Text will do.
+        kept = json.dumps(saved | {"column_indexes": []})
+        source = (
+            source.replace_schema_metadata({"pandas": kept})
+            if len(saved.get("column_indexes", ())) == 1
+            else source
+        )
     return (source.to_frame() if hasattr(source, "to_frame") else source).to_pandas()
 
 

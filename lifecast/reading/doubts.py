@@ -27,6 +27,7 @@ _FEW_CODES = 4
 _WITHDRAWN = "it counts units withdrawn or lost, give those units rows of their own, as retired"
 _RETURNS = "it holds a period's returns, head it like the other periods, and put it in order among them"
 _SHARES = "it is the share of each row's units that failed, give their number in a column of claims"
+METER_READING = "it is a meter's reading when the unit was new, subtract it from the time"
 _SAYS_NOT_FAILED = (
     r"\b(still (running|working|operating|going|alive|ok|good|in (service|use))|suspended|censored|run-?outs?"
     r"|surviv(ed|ing|ors?)|no failures?|(not|never|non)[- ](yet )?fail(ed|ures?)?|unfailed"
@@ -120,6 +121,8 @@ class _Judge:
         name = column.name
         if not column.sample or headings.is_truncation(name):
             return
+        if column.namesake and self._is_second_table(column):
+            yield "it belongs to a second table beside the first, put that one's rows below the others"
         if _mixes_units(column):
             yield "it gives each age's unit, convert the ages to one unit first"
         elif self.charted and _may_be_period(column):
@@ -145,6 +148,10 @@ class _Judge:
             yield _SHARES
         else:
             yield from self._of_words(column)
+
+    def _is_second_table(self, column: Column) -> bool:
+        twins = [used for used in self.roles.values() if used.name and used.name == column.name]
+        return any(twin.sample != column.sample for twin in twins)
 
     def _in_table(self, rows: Mask) -> Mask:
         found = np.zeros(self.size, bool)
@@ -215,6 +222,7 @@ class _Judge:
         # An age that matters is not tiny beside the life.
         sizeable = 2 * np.count_nonzero(values > 0.02 * ages) > np.count_nonzero(values > 0)
         if "entry" not in self.roles and sizeable and not (values > ages).any():
+            yield from [METER_READING] * headings.is_start_date(column.name)
             yield _offer("it is the age at coming under observation", Option("entry", name))
             yield _offer("it is the age last known to work", bounds)
         open_ended = ~np.isfinite(values) | (values == ages)
@@ -228,6 +236,15 @@ class _Judge:
             yield self._as_status(column)
         elif "retired" not in self.roles and clues.holds_flags(column) and self._may_retire(column):
             yield _offer("it marks units that have left service", Option("retired", column.argument))
+        elif "status" in self.roles and self._is_another_status(column):
+            yield "it tells how some units were censored, write every row's state as a word in one column"
+
+    def _is_another_status(self, column: Column) -> bool:
+        """Flags under a heading such as "Left censored", which do not just repeat the status."""
+        if not (headings.is_status(column.name) and clues.holds_flags(column)):
+            return False
+        marked = read_marks(column)
+        return bool(marked.any() and (marked != self.failed).any() and (marked == self.failed).any())
 
     def _may_retire(self, column: Column) -> bool:
         """By its heading, or because it marks some of the running units and none of the failures."""
@@ -264,7 +281,10 @@ class _Judge:
                 yield self._as_status(column)
         else:
             yield from self._of_codes(column) if clues.holds_flags(column) else ()
-        if _is_mostly_numbers(column):
+        headed = {"count": headings.is_count, "entry": headings.is_entry}
+        numbered = column.holds(lambda cell: any(map(str.isdecimal, str(cell))))
+        due = any(role not in self.roles and fits(column.name) for role, fits in headed.items())
+        if _is_mostly_numbers(column) or (due and (numbered or headings.says_how_many(column.name))):
             yield "it holds counts or ages, correct its cells that are not numbers"
 
     def _of_groups(self, column: Column) -> Iterator[Part]:

@@ -268,7 +268,9 @@ def is_total(heading: str) -> bool:
 
 
 def may_count_survivors(heading: str) -> bool:
-    return only(heading, terms.SURVIVORS, terms.NUMBER | terms.COUNT | terms.COUNT_FILLER | {"still"})
+    return only(
+        heading, terms.SURVIVORS | {"pass"}, terms.NUMBER | terms.COUNT | terms.COUNT_FILLER | {"still"}
+    )
 
 
 def says_failed(heading: str) -> bool:

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, groupby, pairwise, takewhile
+from itertools import accumulate, groupby, pairwise, takewhile, zip_longest
 
 from lifecast.errors import InputError, Option
-from lifecast.reading import headings, measures, periods, terms
+from lifecast.reading import headings, measures, periods, tally_headings, terms
 from lifecast.reading.cells import Cell, is_date, is_numeric, is_value, spell, words
 from lifecast.reading.state_words import is_state_word
 
@@ -47,6 +47,9 @@ def locate(rows: Sequence[Row], header: int | None) -> Layout:
             )
         return replace(_below(rows, heading), given=True)
     start = _first_data_row(rows[:TOP_ROWS])
+    for at in range(1, min(start + 1, len(rows) - 1)):
+        if names := _under_a_band(rows[at - 1][1], rows[at][1]):
+            return Layout(names, at, at + 1, stacked=True)
     above = [index for index in range(start) if not is_rule(rows[index][1])]
     if not above:
         return Layout(None, None, start)
@@ -57,6 +60,24 @@ def locate(rows: Sequence[Row], header: int | None) -> Layout:
     if too_narrow and not _known(cells):  # a title above a table with no headings
         return Layout(None, None, start)
     return _below(rows, above[-1])
+
+
+def _under_a_band(upper: Sequence[Cell], lower: Sequence[Cell]) -> tuple[str, ...] | None:
+    """A chart's headings in two rows: the periods below one such as "Returns", and the others beside that."""
+    left = len(list(takewhile(lambda cell: cell == "", lower)))
+    beside = [str(cell) for cell in upper[:left]]
+    if len(beside) < left or any(map(is_value, upper)) or not any(map(headings.may_be_size, beside)):
+        return None
+    named = [_to_name(cell) for cell in takewhile(lambda cell: cell != "", lower[left:])]
+    named = [name for name in named if not headings.is_total(name)]
+    if any(upper[left + 1 : left + len(named)]) or not periods.read(named):
+        return None
+    band = str(upper[left]) if left < len(upper) else ""
+    prefix = "Cumulative " * tally_headings.is_cumulative(band)
+    return tuple(
+        prefix + _to_name(own) if own != "" else str(above)
+        for own, above in zip_longest(lower, upper, fillvalue="")
+    )
 
 
 def is_rule(cells: Sequence[Cell]) -> bool:

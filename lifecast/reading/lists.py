@@ -93,7 +93,7 @@ def stand_up(table: Table) -> Table:
     names = [str(cells[0]) for cells in rows]
     if len(rows) == 1 and all(map(is_numeric, rows[0])):
         names = [columns[0].name]
-    elif any(map(is_value, names)) or not any(map(headings.is_time, names)):
+    elif any(map(is_value, names)) or not (any(map(headings.is_time, names)) or _name_two_lists(names)):
         return table
     else:
         rows = [cells[1:] for cells in rows]
@@ -102,6 +102,14 @@ def stand_up(table: Table) -> Table:
         for position, (name, cells) in enumerate(zip(names, rows, strict=True), 1)
     ]
     return replace(table, columns=turned, notes=[*table.notes, "read across the row"])
+
+
+def _name_two_lists(names: list[str]) -> bool:
+    return (
+        len(names) == 2
+        and any(map(headings.says_failed, names))
+        and any(map(headings.may_list_survivors, names))
+    )
 
 
 def as_one_list(table: Table) -> Table:

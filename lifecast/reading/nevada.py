@@ -7,7 +7,7 @@ import numpy as np
 
 from lifecast.data.life_data import Calendar
 from lifecast.errors import InputError, Message, Option
-from lifecast.reading import clues, headings, labels, periods
+from lifecast.reading import chart_doubts, clues, headings, labels, periods, running_totals
 from lifecast.reading.cells import is_numeric, is_value
 from lifecast.reading.numerals import find_decimal, read_counts
 from lifecast.reading.periods import Periods
@@ -15,8 +15,6 @@ from lifecast.reading.request import Request
 from lifecast.reading.rows import Reading, Rows
 from lifecast.reading.store import Floats, Indices, Mask
 from lifecast.reading.table import Column, Table, listing
-
-_LONG_RISE = 12  # so many steps with no fall suggest running totals
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ def find_chart(table: Table, request: Request) -> Chart | None:
     stepped = bool(returns) and _is_staircase(returns)
     if not asked and (not returns or any(_rules_out_a_chart(c, returns, stepped) for c in before)):
         return None
-    totals = [column for column in before if _is_total(column, returns)]
+    totals = [c for c in before if _is_total(c, returns) or running_totals.is_last_total(c, returns)]
     names = [column for column in before if column not in totals and _names_shipments(column, returns)]
     numeric = [c for c in before if c not in totals + names and clues.counts_something(c)]
     sizes = [column for column in numeric if headings.may_be_size(column.name)]
@@ -78,6 +76,9 @@ def read_chart(chart: Chart, table: Table, request: Request) -> Reading:
     size = read_counts(chart.size, decimal)
     returns = np.column_stack([read_counts(column, decimal, listed=True) for column in chart.returns])
     filled, warnings = _filled(returns, chart, request)
+    returns, remark, cumulative = running_totals.to_own_returns(
+        np.where(filled, returns, np.nan), chart.returns, chart.totals
+    )
     returns = np.nan_to_num(returns)
     survivors = size - returns.sum(axis=1)
     chart.size.require(survivors >= 0, "Its row has more returns than that. Give each period's own returns.")
@@ -88,7 +89,11 @@ def read_chart(chart: Chart, table: Table, request: Request) -> Reading:
     )
     by_age = bool(filled[started, 0].all()) and not (_is_dated(chart) and filled[started].all())
     first, last = _observed(filled, by_age)
-    warnings += _doubts(returns, filled, (first[started], last[started]), by_age, _is_dated(chart))
+    warnings += chart_doubts.find_subtotals(chart.size, np.c_[size, returns])
+    warnings += chart_doubts.find_irregular(filled, first[started], last[started], by_age, _is_dated(chart))
+    if not warnings and not by_age and _is_dated(chart):
+        warnings += chart_doubts.find_late_starts(chart.names, chart.returns, first, started)
+    warnings += cumulative
 
     if (final := chart.returns[-1]).name.endswith("+"):
         warnings.append(
@@ -113,6 +118,7 @@ def read_chart(chart: Chart, table: Table, request: Request) -> Reading:
         f"Nevada chart{' by age' * by_age}: shipments from {chart.size}",
         f"{failures.count.sum():,.0f} returns from {chart.returns[0]} to {chart.returns[-1]}",
         _timing(None if in_periods else edges, label, bool(request.exact)),
+        *([remark] if remark else []),
         *([f"shipments named by {listing(chart.names)}"] if chart.names else []),
         *([f"totals in {listing(chart.totals)} skipped"] if chart.totals else []),
     ]
@@ -241,38 +247,6 @@ def _observed(filled: Mask, by_age: bool) -> tuple[Indices, Indices]:
     if by_age or (len(stopped) > 1 and (stopped == spans.max()).all()):
         return first, last
     return first, np.full_like(last, final)
-
-
-def _doubts(
-    returns: Floats, filled: Mask, ends: tuple[Indices, Indices], by_age: bool, dated: bool
-) -> list[str]:
-    doubts = []
-    if not _is_regular(filled, *ends, by_age) or (by_age and dated):
-        end = "its last" if by_age or len(set(ends[1])) > 1 else "the last column"
-        doubts.append(
-            "The filled cells of the chart are not the usual staircase. A row was taken to begin at its "
-            f"first filled cell, and to end at {end}. "
-            "Write 0 for each period in which a shipment was in service and had no returns."
-        )
-    changes = np.diff(returns, axis=1)[filled[:, :-1] & filled[:, 1:]]
-    if len(changes) >= _LONG_RISE and changes.min() >= 0 and changes.any():
-        doubts.append(
-            "No row of the chart ever falls, so its cells may be running totals. They were read as each "
-            "period's own returns: if they are totals, subtract the period before."
-        )
-    return doubts
-
-
-def _is_regular(filled: Mask, first: Indices, last: Indices, by_age: bool) -> bool:
-    """Whether as many shipments begin in each period. If not, a blank may stand for no returns."""
-    steps, shipments = np.unique(last if by_age else first, return_counts=True)
-    if by_age:
-        shipments = shipments[:-1]  # any number may have reached the last age
-        whole = len(first) == len(filled) or steps[0] == 0
-    else:
-        reach_the_end = filled[:, -1].sum() == len(first)
-        whole = reach_the_end and (len(first) == len(filled) or steps[-1] == filled.shape[1] - 1)
-    return bool(whole and (np.diff(steps) == 1).all() and len(set(shipments.tolist())) <= 1)
 
 
 def _edges(chart: Chart, by_age: bool) -> Floats:

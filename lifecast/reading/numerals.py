@@ -1,12 +1,13 @@
 """Numbers from cells, under either decimal mark."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from lifecast.errors import Option
-from lifecast.reading import durations, measures
+from lifecast.errors import InputError, Option
+from lifecast.reading import durations, measures, tally_headings
 from lifecast.reading.cells import (
     ABSENT,
     NUMBER_WITH_DECIMAL,
@@ -79,6 +80,11 @@ def read_bound(column: Column, decimal: str, open_end: float) -> Floats:
 def read_counts(column: Column, decimal: str, *, listed: bool = False) -> Floats:
     """``listed`` allows blanks, which give NaN."""
     column.require_unmerged()
+    if tally_headings.is_scaled(column.name) or tally_headings.is_scaled(column.subheading):
+        raise InputError(
+            f"{column} is headed as shares or multiples, and not as numbers of units.",
+            "Give the numbers themselves, under a heading that says so.",
+        )
     counts = read_numbers(column, decimal)
     whole = (counts >= 0) & (counts <= _LARGEST_COUNT) & (counts == np.floor(counts))
     column.require(whole | (np.isnan(counts) & listed), "Give a whole number of units, 0 or more.")
@@ -118,12 +124,24 @@ def _read_lengths(column: Column, decimal: str, marked: bool) -> Floats:
             return number
         raise column.fault(cell, "The column holds durations: write this one like 36:00:00 or 2 days.")
 
+    if _in_minutes(column):
+        return column.convert(parse) / 60
     if not column.varied:
         return column.convert(parse)
     parts = column.cells.parts(durations.PLAIN)
     amounts = np.array([cells.plain_numbers(".") / durations.IN_A_DAY[unit] for unit, cells in parts.items()])
     unread = np.isnan(amounts).all(axis=0) | parts["seconds"].matching(",")
     return column.completed(np.where(unread, np.nan, np.nansum(amounts, axis=0)), parse)
+
+
+def _in_minutes(column: Column) -> bool:
+    """Whether 12:30 is minutes and seconds, as only a heading can say."""
+    if not re.search(r"(?<![:\w])(m+|mins?):(s+|secs?)\b", f"{column.name} {column.subheading}".lower()):
+        return False
+    short = column.cells.matching(r"^\d+:\d\d ?\+?$")
+    if short.any():
+        column.require(short | column.blank, "Write it as minutes and seconds, like the others.")
+    return bool(short.any())
 
 
 def _telling_cells(column: Column) -> Iterator[Cell]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
 
-from lifecast.reading import headings, measures
+from lifecast.reading import headings, measures, tally_headings
 from lifecast.reading.dates import to_moment
 from lifecast.reading.languages import fold, in_english
 from lifecast.reading.months import month_number
@@ -53,7 +53,11 @@ def read(names: Sequence[str], dayfirst: bool | None = None) -> Periods | None:
 
 def _without_failures(name: str) -> str:
     """The period in a heading such as "Returns Feb"."""
-    return _WORD.sub(lambda word: "" if headings.is_plural(word[0]) else word[0], name).strip(" _")
+
+    def kept(word: re.Match[str]) -> str:
+        return "" if headings.is_plural(word[0]) or tally_headings.is_cumulative(word[0]) else word[0]
+
+    return _WORD.sub(kept, name).strip(" _")
 
 
 def _tokens(name: str) -> list[str]:
@@ -80,20 +84,26 @@ def _each(names: Sequence[str], parse: Callable[[list[str]], int | None]) -> lis
     return None if None in parsed else [number for number in parsed if number is not None]
 
 
-def _months(names: Sequence[str]) -> Periods | None:
-    def parse(tokens: list[str]) -> int | None:
-        match sorted(tokens, key=lambda token: (token.isdecimal(), len(token))):
-            case [month] if number := month_number(month):
-                return number - 1
-            case [month, year] if year.isdecimal() and (number := month_number(month)):
-                return 12 * _year(year) + number - 1
-            case [month, year] if month.isdecimal() and year.isdecimal() and int(year) in _YEARS:
-                return 12 * int(year) + int(month) - 1 if 1 <= int(month) <= 12 else None
-            case [both] if len(both) == 6 and both.isdecimal():
-                return parse([both[:4], both[4:]])
-        return None
+def months_of(names: Sequence[str]) -> list[int] | None:
+    """The month that each name or ISO date gives, from January of the year 0, which stands for no year."""
+    return _each([re.sub(r"^(\d{4}-\d\d)-\d\d.*", r"\1", _without_failures(name)) for name in names], _month)
 
-    months = _each(names, parse)
+
+def _month(tokens: list[str]) -> int | None:
+    match sorted(tokens, key=lambda token: (token.isdecimal(), len(token))):
+        case [month] if number := month_number(month):
+            return number - 1
+        case [month, year] if year.isdecimal() and (number := month_number(month)):
+            return 12 * _year(year) + number - 1
+        case [month, year] if month.isdecimal() and year.isdecimal() and int(year) in _YEARS:
+            return 12 * int(year) + int(month) - 1 if 1 <= int(month) <= 12 else None
+        case [both] if len(both) == 6 and both.isdecimal():
+            return _month([both[:4], both[4:]])
+    return None
+
+
+def _months(names: Sequence[str]) -> Periods | None:
+    months = _each(names, _month)
     return _in_months(months, dated=min(months) >= 12) if months else None
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from lifecast.errors import InputError, Message, Option, Part
 from lifecast.reading import clues, headings, labels, languages, tally_headings
 from lifecast.reading.cells import is_numeric
+from lifecast.reading.doubts import METER_READING
 from lifecast.reading.roles import Search
 from lifecast.reading.table import Column
 from lifecast.reading.tallies import count_offers, dwindling_offers
@@ -93,7 +94,7 @@ def _offer(role: str, column: Column, search: Search) -> Part:
         and clues.dwindles(column, roles["time"])
     ):
         return Message("If ", Message.joined("; if ", dwindling_offers(column, roles)))
-    if role == "count" and "status" in roles:
+    if role == "count":
         return Message("If ", Message.joined("; if ", count_offers(column, roles)))
     if role == "entry" and "time" in roles:
         entered = Message("each unit came under observation at that age, pass ", chosen)
@@ -104,7 +105,7 @@ def _offer(role: str, column: Column, search: Search) -> Part:
             Option("upper", roles["time"].argument),
         )
         return (
-            Message("If ", between, "; if ", entered)
+            Message("If ", between, "; if ", entered, f"; if {METER_READING}")
             if headings.may_open_interval(column.name)
             else Message("If ", entered)
         )

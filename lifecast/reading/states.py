@@ -1,12 +1,12 @@
 """Which units failed, and which have left service, from a column of words or codes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lifecast.errors import InputError, Message, Option
+from lifecast.errors import InputError, Message, Option, Part
 from lifecast.reading import clues, headings, labels, options
 from lifecast.reading.cells import Cell, is_date, is_missing, is_numeric, is_spreadsheet_error, spell, to_cell
 from lifecast.reading.mode_doubts import find_mode_doubts, may_not_be_modes, taken_as_modes
@@ -19,6 +19,7 @@ from lifecast.reading.table import Column, listing
 States = NDArray[np.int8]
 
 _BLANK, _DATE = "(blank)", "(date)"
+_WRITE_LEFT = "If L is a failure at some earlier age, write left in its place."
 _UNSEEN = (State.FAILED_BEFORE, State.FAILED_BETWEEN)
 
 
@@ -59,6 +60,8 @@ def read_status(column: Column, coding: Coding) -> Status:
     warnings: list[str] = []
     if coding.failed is not None:
         inferred, warnings = _beside_failed(column, present, stated, of_modes)
+        if stated.get("l") == State.FAILED and "r" in present and not of_modes:
+            warnings.append(f"L under {column} was taken as a failure at exactly its age. {_WRITE_LEFT}")
         inferred |= dict.fromkeys(homonyms, State.RETIRED)
         if lost := [word for word in homonyms if word not in stated and coding.running is None]:
             warnings.append(_taken_as_lost(column, lost))
@@ -181,13 +184,25 @@ def _customary(column: Column, present: Sequence[str], stated: dict[str, State])
             meanings[word] = State.FAILED if raised == raised_means_failed else State.RUNNING
     for cell in column.distinct:
         if code(cell) not in meanings and code(cell) not in stated:
-            raise column.fault(
-                cell,
-                f"That could mean failed or running. The column holds {_contents(column)}: pass ",
-                Option("failed"),
-                " with the value or values that mean failed, or correct the cell.",
-            )
+            raise column.fault(cell, *_unknown_state(column, present))
     return meanings
+
+
+def _unknown_state(column: Column, present: Sequence[str]) -> Iterator[Part]:
+    yield f"That could mean failed or running. The column holds {_contents(column)}: pass "
+    yield Option("failed")
+    yield " with the value or values that mean failed, or correct the cell."
+    if "l" in present:
+        yield f" {_WRITE_LEFT}"
+    if clues.is_all_numbers(column) and clues.exceeds(column, 2):
+        yield " But if these are ages, pass it as "
+        yield Option("time")
+        yield "; if they count failures, as "
+        yield Option("claims")
+        yield " beside a column of all the units, or as "
+        yield Option("count")
+        yield " if there were no others"
+        yield "; if they are years, give the ages in their place."
 
 
 def _beside_failed(

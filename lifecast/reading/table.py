@@ -162,6 +162,8 @@ class Table:
     notes: list[str]
     separator: str = ""
     warnings: list[str] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
+    """The lines above the headings."""
 
     def __post_init__(self) -> None:
         times_used = Counter(column.name for column in self.columns)

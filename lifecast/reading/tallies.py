@@ -17,6 +17,7 @@ from lifecast.reading.store import Floats
 from lifecast.reading.table import Column
 
 _LARGE_GROUP = 5  # so many hardly ever fail together in every row that has a failure
+_WHOLE_TEST = "it is the size of the whole test, add a running row for the units that did not fail"
 
 
 def read_tally(
@@ -72,8 +73,15 @@ def read_tally(
 def count_offers(column: Column, roles: Roles) -> list[Part]:
     """Each thing that a count could be, with its options. A 1 beside it may be one failure among many."""
     chosen = Option("count", column.argument)
+    if tally_headings.is_scaled(column.name):
+        return ["it gives shares or multiples of the units, write their numbers in a column of counts"]
     if (status := _flags_or_counts(roles)) is None:
-        return [Message("it counts the units in each row, pass ", chosen)]
+        each = Message("it counts the units in each row, pass ", chosen)
+        whole_test = len(column.sample) == 1 and 1 < len(column) < column.values[0] and "status" not in roles
+        return [_WHOLE_TEST, each] if whole_test else [each]
+    if headings.may_count_survivors(column.name):
+        case = f"it counts each row's survivors, and {status} its failures to date, pass "
+        return [Message(case, Option("layout", "cohorts"))]
     among = Message(
         f"{status} counts the failures among its units, pass ",
         chosen,

@@ -1,5 +1,7 @@
 """Headings that tell a count of a whole group from a count of units in one state."""
 
+import re
+
 from lifecast.reading import headings, terms
 from lifecast.reading.terms import words_of
 
@@ -15,6 +17,14 @@ def is_share_surviving(heading: str) -> bool:
     found = words_of(heading)
     shared = "%" in heading or bool(found & terms.SHARE)
     return "reliability" in found or (shared and bool(found & _WORKING))
+
+
+def is_scaled(heading: str) -> bool:
+    """Whether a column's numbers are shares, or thousands of units. "Failed by 1000 h" is neither."""
+    found = words_of(heading)
+    multiple = found & {"thousands", "millions"} or re.search(r"\((k|'?000s?|x ?1,?000)\)", heading.lower())
+    shared = re.search(r"(?<![\d ]) *%", heading) or found & (terms.SHARE | {"ppm"})
+    return bool(shared or (multiple and not found & terms.UNITS))
 
 
 def counts_the_exposed(heading: str) -> bool:

@@ -9,7 +9,7 @@ from itertools import islice
 from lifecast.errors import InputError, Option
 from lifecast.reading import size_limits
 from lifecast.reading.aligned import cut_at_gutters
-from lifecast.reading.body import Body, to_columns
+from lifecast.reading.body import Body, to_columns, to_titles
 from lifecast.reading.bulk import split_at_gaps, split_evenly
 from lifecast.reading.cells import ABSENT, is_numeric, is_value
 from lifecast.reading.layout import TOP_ROWS, Layout, Row, is_datum, is_rule, locate
@@ -49,7 +49,7 @@ def read_text(text: str, separator: str | None, header: int | None, decimal: str
     columns, notes = to_columns(above, layout, body)
     for column in columns:
         column.likely_decimal = decimal or ("," if separator == ";" else ".")
-    return Table(columns, notes, separator)
+    return Table(columns, notes, separator, titles=to_titles(above, layout))
 
 
 def _lines(text: str, most: int | None = None) -> list[str]:

@@ -13,7 +13,8 @@ TWO_OF_FOUR = [(100, 100, 1), (200, 200, 1), (500, INF, 1), (600, INF, 1)]
 def test_an_unfamiliar_mode_is_never_silent(word, options):
     text = f"Hours,Cause|100,Wear|200,Crack|500,{word}|600,Censored"
     (warning,) = data_of(text, **options).warnings
-    assert f"'{word.lower()}'" in warning and "'wear'" not in warning
+    assert f"'{word.lower()}'" in warning
+    assert "'wear'" not in warning
     settled = data_of(text, running=word, **options)
     assert (rows_of(settled), settled.warnings) == (TWO_OF_FOUR, ())
 
@@ -52,7 +53,8 @@ def test_a_state_names_a_mode_where_another_word_means_running(part, running):
 def test_suspension_alone_means_running_but_is_doubted_among_parts():
     assert data_of("km,Mode|100,Wear|200,Crack|500,Suspension").warnings == ()
     text = "km,Mode|100,Engine|200,Brakes|500,Suspension"
-    assert data_of(text).failures == 2 and "taken as a state" in data_of(text).warnings[0]
+    assert data_of(text).failures == 2
+    assert "taken as a state" in data_of(text).warnings[0]
     assert data_of(text, failed="Engine,Brakes,Suspension").failures == 3
 
 

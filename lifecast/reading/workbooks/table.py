@@ -10,7 +10,7 @@ from itertools import islice
 
 from lifecast.errors import InputError, Option
 from lifecast.reading import options, size_limits
-from lifecast.reading.body import Body, to_columns
+from lifecast.reading.body import Body, to_columns, to_titles
 from lifecast.reading.cells import Cell, is_value
 from lifecast.reading.layout import TOP_ROWS, locate
 from lifecast.reading.store import Indices
@@ -128,7 +128,8 @@ def _to_table(tab: Tab, grid: Grid, header: int | None) -> Table:
         if column.position in tab.doubtful_columns
     ]
     notes += ["merged cells repeated"] if repeats else []
-    return Table(columns, [f"sheet {show(tab.title)}", *notes], warnings=doubts)
+    titles = to_titles(top[: layout.start], layout)
+    return Table(columns, [f"sheet {show(tab.title)}", *notes], warnings=doubts, titles=titles)
 
 
 def _spread(merges: list[Merge], grid: Grid, numbers: list[int], used: list[int]) -> dict[int, set[int]]:
