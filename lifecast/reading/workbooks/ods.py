@@ -66,10 +66,15 @@ def _how_many(element: Any, what: str) -> int:
     return int(element.get(f"{_TABLE}number-{what}", 1))
 
 
+def _is_error(shown: str) -> bool:
+    """In any language, as #NV and #¡DIV/0! are. "#2" is a formatted number, and ### one too wide to show."""
+    return shown.startswith("Err:") or (shown.startswith("#") and any(map(str.isalpha, shown[1:3])))
+
+
 def _cell(element: Any) -> Cell:
     kind = element.get(f"{_OFFICE}value-type")
     shown = " ".join("".join(line.itertext()) for line in element.findall(f"{_TEXT}p")).strip()
-    if kind in ("float", "percentage", "currency") and not shown.startswith(("#", "Err:")):
+    if kind in ("float", "percentage", "currency") and not _is_error(shown):
         return float(element.get(f"{_OFFICE}value"))
     if kind in ("date", "time", "boolean"):  # ISO 8601, or true or false
         return element.get(f"{_OFFICE}{kind}-value")
