@@ -41,12 +41,13 @@ def read_modes(column: Column, rows: Rows) -> Values:
     column.require_whole(may_end_early=True)
     failed = np.isfinite(rows.upper)
     needed = np.isin(np.arange(len(column)), rows.origin[failed & (rows.count > 0)])
-    names = column.convert(_name)
     # "Suspension" is a part, unless the running units have it too.
-    stated = column.convert(lambda cell: meaning(cell) == State.RUNNING and len(str(cell)) > 1)
-    stated[stated] = np.isin(names[stated], np.unique(names[stated & ~needed]))
-    column.require(~needed | (column.convert(_names_a_mode) & ~stated), "That unit failed: fill in its mode.")
-    return np.where(failed, names[rows.origin], "")
+    codes, named = column.cells.encoded[1], column.convert(_names_a_mode)
+    for index, cell in enumerate(column.distinct):
+        if len(str(cell)) > 1 and is_homonym(str(cell)) and meaning(cell) == State.RUNNING:
+            named &= (codes != index) | needed[codes == index].all()
+    column.require(~needed | named, "That unit failed: fill in its mode.")
+    return np.where(failed, column.convert(_name)[rows.origin], "")
 
 
 def find_pooled(unused: list[Column], reading: Reading, has_modes: bool) -> dict[Column, Values]:

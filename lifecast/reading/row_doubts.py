@@ -8,6 +8,7 @@ import numpy as np
 from lifecast.errors import Message, Option
 from lifecast.reading import clues, headings, labels
 from lifecast.reading.rows import Reading, Rows
+from lifecast.reading.store import Floats
 from lifecast.reading.table import Column, Table
 
 _FOOT = 3  # rows in which a summary is looked for
@@ -28,7 +29,8 @@ def find_row_doubts(reading: Reading, table: Table, unused: list[Column]) -> lis
         doubts += _of_calendar(roles["time"])
     if "time" in roles and not {"status", "count", "claims"} & roles.keys():
         for listed in (roles[role] for role in ("time", "running") if role in roles):
-            doubts += _of_summaries(listed, unused)
+            values = listed.values if "running" in roles else rows.lower[: len(listed)]
+            doubts += _of_summaries(listed, values, unused)
     if {"time", "status"} <= roles.keys() and "count" not in roles:
         doubts += [doubt for column in unused for doubt in _of_histories(column, rows)]
     return doubts
@@ -64,10 +66,10 @@ def _of_calendar(time: Column) -> Iterator[str]:
         yield f"{time} was read as ages, but looks like dates. If so, give the time since entering service."
 
 
-def _of_summaries(time: Column, unused: list[Column]) -> Iterator[str]:
+def _of_summaries(time: Column, values: Floats, unused: list[Column]) -> Iterator[str]:
     """A sum at the foot, whatever it is called, or a mean that is named unlike the units."""
-    filled = np.flatnonzero(~np.isnan(time.values))
-    ages = time.values[filled]
+    filled = np.flatnonzero(~np.isnan(values))
+    ages = values[filled]
     for at in range(max(3, len(ages) - _FOOT), len(ages)):
         row, total = int(filled[at]), ages[:at].sum()
         averaged = abs(ages[at] - total / at) <= 0.005 * ages[at] and any(_stands_out(c, row) for c in unused)
