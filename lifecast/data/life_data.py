@@ -249,10 +249,12 @@ class LifeData:
 
     def __str__(self) -> str:
         seen, running, unseen = row_kinds(self)
+        # A record kept by the calendar has watched its units from new.
+        found_failed = unseen & (self.lower == 0) & (self.calendar is None)
         kinds = {
             "failed": seen,
-            "failed before first seen": unseen & (self.lower == 0),
-            "failed between two ages": unseen & (self.lower > 0),
+            "failed before first seen": found_failed,
+            "failed between two ages": unseen & ~found_failed,
             "running": running & ~self.retired,
             "retired": running & self.retired,
         }

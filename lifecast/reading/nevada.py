@@ -139,10 +139,9 @@ def read_chart(chart: Chart, table: Table, request: Request) -> Reading:
 def _timing(edges: Floats | None, unit: str, exact: bool) -> str:
     """When the returns failed. ``edges`` are the ages between the periods, unless those are 0, 1, 2."""
     if edges is None:
-        when = f"a return in period k failed {'at exactly k' if exact else 'between ages k - 1 and k'}"
-    else:
-        spans = (f"{end:g}" if exact else f"{start:g} to {end:g}" for start, end in pairwise(edges))
-        when = f"they failed at {'exactly ' * exact}ages {listing(spans)} {unit}".rstrip()
+        return f"a return in period k failed {'at exactly k' if exact else 'between ages k - 1 and k'}"
+    spans = (f"{end:g}" if exact else f"{start:g} to {end:g}" for start, end in pairwise(edges))
+    when = f"they failed at {'exactly ' * exact}ages {listing(spans)} {unit}".rstrip()
     return when if exact else f"{when} ('before first seen' is the first period)"
 
 

@@ -75,7 +75,7 @@ def _in_months(months: Sequence[int], unit: str | None = None, dated: bool = Tru
         return None
     unit = unit or {3: "quarter", 12: "year"}.get(min(steps), "month")
     year, month = divmod(months[-1] + _MONTHS_IN[unit], 12)
-    now = date(year, month + 1, 1).isoformat() if dated else ""
+    now = date(year, month + 1, 1).isoformat() if dated else f"--{month + 1:02}-01"
     return Periods(unit=unit, now=now, even=steps == {_MONTHS_IN[unit]})
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from lifecast.errors import Message, Option
 from lifecast.reading import clues, headings, labels
+from lifecast.reading.languages import in_english
 from lifecast.reading.rows import Reading, Rows
 from lifecast.reading.store import Floats
 from lifecast.reading.table import Column, Table
@@ -26,7 +27,7 @@ def find_row_doubts(reading: Reading, table: Table, unused: list[Column]) -> lis
     if "upper" in roles:
         doubts += _of_open_ends(roles["upper"], rows)
     if "time" in roles:
-        doubts += _of_calendar(roles["time"])
+        doubts += [*_of_calendar(roles["time"]), *_of_remaining(roles["time"])]
     if "time" in roles and not {"status", "count", "claims"} & roles.keys():
         for listed in (roles[role] for role in ("time", "running") if role in roles):
             values = listed.values if "running" in roles else rows.lower[: len(listed)]
@@ -64,6 +65,11 @@ def _of_calendar(time: Column) -> Iterator[str]:
     named = headings.is_period(time.name)
     if named and all(re.fullmatch(r"(19|20)\d\d([0-5]\d){1,2}(\.0)?", str(cell)) for cell in time.sample):
         yield f"{time} was read as ages, but looks like dates. If so, give the time since entering service."
+
+
+def _of_remaining(time: Column) -> Iterator[str]:
+    if {"remaining", "residual", "rul"} & set(in_english(time.name)):
+        yield f"{time} was read as ages, but may be the time left. If so, give each unit's age instead."
 
 
 def _of_summaries(time: Column, values: Floats, unused: list[Column]) -> Iterator[str]:

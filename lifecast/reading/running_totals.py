@@ -7,6 +7,7 @@ from lifecast.reading import headings, tally_headings
 from lifecast.reading.store import Floats
 from lifecast.reading.table import Column, listing
 
+_TELLING = 6  # steps without a fall. An ordinary chart of three periods often has none in its three
 _DOUBT = (
     "No row of the chart ever falls, so its cells may be running totals. They were read as each period's own "
     "returns. To settle it, add a column headed Total, with the true number of each shipment's returns."
@@ -38,7 +39,11 @@ def to_own_returns(
         )
     if headed or totals:
         return own, "cells read as running totals", []
-    return cells, "", [] if _falls(cells) else [_DOUBT]
+    if _falls(cells):
+        return cells, "", []
+    if np.isfinite(np.diff(cells)).sum() < _TELLING:
+        return cells, "cells read as each period's own returns, not as running totals", []
+    return cells, "", [_DOUBT]
 
 
 def _to_date(cells: Floats) -> Floats:

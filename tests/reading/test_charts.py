@@ -68,7 +68,9 @@ def test_a_chart_in_a_frame_or_a_workbook():
         ("08/2009,09/2009,10/2009", "2009-11-01", "month"),
         ("2023 Q3,2023 Q4,2024 Q1", "2024-04-01", "quarter"),
         ("2024-W01,2024-W02,2024-W03", "2024-01-22", "week"),
-        ("Feb,Mar,Apr", "", ""),
+        ("Feb,Mar,Apr", "--05-01", "month"),
+        ("Oct,Nov,Dec", "--01-01", "month"),
+        ("1,2,3", "", ""),
     ],
 )
 def test_the_headings_give_the_calendar(periods, now, unit):

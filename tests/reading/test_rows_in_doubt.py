@@ -35,6 +35,12 @@ def test_a_total_confirms_that_rising_returns_are_each_periods_own():
     assert (data.failures, data.warnings) == (51, ())
 
 
+def test_a_chart_too_short_to_tell_says_how_it_was_read():
+    data = data_of("Month,Shipped,Feb,Mar,Apr" + TO_DATE.format("", "", ""))
+    assert (data.failures, data.warnings) == (51, ())
+    assert "not as running totals" in str(data)
+
+
 def test_a_chart_in_parquet_with_periods_for_headings():
     frame = pd.DataFrame(
         [[3, 5, 8], [None, 7, 6], [None, None, 4]],
@@ -47,8 +53,7 @@ def test_a_chart_in_parquet_with_periods_for_headings():
 @pytest.mark.parametrize(
     ("text", "doubt"),
     [
-        ("Month,Shipped,Feb,Mar,Apr" + TO_DATE.format("", "", ""), "may be running totals"),
-        ("Sold,Feb,Mar|50,2,2|60,,1", "may be running totals"),
+        ("Sold,Feb,Mar,Apr,May|50,2,2,4,7|60,,1,3,4|40,,,1,2|70,,,,2", "may be running totals"),
         ("Lot,Sold,Feb,Mar|A,50,2,1|B,40,,3|Both,90,2,4|C,70,1,0", "Row 4 is the sum of the rows above"),
         ("Lot,Sold,Feb,Mar|All,90,2,4|A,50,2,1|B,40,,3", "Row 2 is the sum of the rows below"),
         (f"{MONTHS}|2023-06,100,3,5,2|2024-02,120,,7,6|2024-03,90,,,4", "Row 2 was taken to enter service"),

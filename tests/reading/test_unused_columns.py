@@ -51,6 +51,7 @@ def test_a_doubt_names_the_option_and_either_answer_ends_it(text, advice):
         ("time,status,#|10,1,7|20,1,2|30,0,15|40,1,4|50,0,9", "count='#'"),
         ("Hours,State,Count,Retired|5,F,1,0|9,S,100,12", "rows of their own, as retired"),
         ("time,status,size|50,1,1|70,0,3|90,1,1", "If it is a measurement"),
+        ("Remaining life,State|5,F|9,S", "may be the time left"),
         ("Hours,Group|5,Failed|6,Censored", "'Censored' is that unit's state"),
         ("Hours,Component|5,Seal|6,Shaft|7,Survived", "seal, shaft under 'Component' were taken as failed"),
     ],
