@@ -14,8 +14,13 @@ from lifecast.support.summary import figure
 
 
 def parameter_table(fits: Sequence[Fit], level: float) -> pd.DataFrame:
-    tables = {fit.family.name: _table(fit, level) for fit in fits}
-    return pd.concat(tables, names=["family"]) if len(fits) > 1 else tables.popitem()[1]
+    """If any limits are rough, its `attrs` hold "warnings" that say so."""
+    parts, doubts = zip(*(_table(fit, level) for fit in fits), strict=True)
+    names = [fit.family.name for fit in fits]
+    table = pd.concat(parts, keys=names, names=["family"]) if len(fits) > 1 else parts[0]
+    if any(doubts):
+        table.attrs["warnings"] = tuple(dict.fromkeys(doubt for each in doubts for doubt in each))
+    return table
 
 
 def parameters_in_words(fits: Sequence[Fit], table: pd.DataFrame) -> str:
@@ -31,8 +36,8 @@ def parameters_in_words(fits: Sequence[Fit], table: pd.DataFrame) -> str:
     return "\n".join(lines)
 
 
-def _table(fit: Fit, level: float) -> pd.DataFrame:
-    reference, known, rows = fit.problem.reference, fit.problem.log_posterior.prior.known, []
+def _table(fit: Fit, level: float) -> tuple[pd.DataFrame, list[str]]:
+    reference, known, rows, doubts = fit.problem.reference, fit.problem.log_posterior.prior.known, [], []
     for index, name in enumerate(fit.family.parameters):
         if name in known:
             limits, mean, sd = Limits(*[known[name]] * 5), known[name], 0.0
@@ -41,7 +46,12 @@ def _table(fit: Fit, level: float) -> pd.DataFrame:
             if isinstance(found, Quantiles):
                 limits = find_limits(found, level, reference.precision)
             else:
-                limits = sample_limits(found, level)
+                limits = sample_limits(found.values, level)
+                if found.error > reference.accuracy:
+                    doubts.append(
+                        f"The figures for {name} are rough: its limits are right only to about "
+                        f"{2 * found.error:.1g} in probability. The predictions have a check of their own."
+                    )
             mean, sd = reference.mean_and_sd(name)
         else:
             with ignore_float_errors():
@@ -52,4 +62,4 @@ def _table(fit: Fit, level: float) -> pd.DataFrame:
                 sd = values.std() if mean < math.inf and reference.has_moment(name, 2) else math.inf
         chain = fit.mixing.get(name, Mixing(math.nan, math.nan, math.nan))._asdict() if fit.draws else {}
         rows.append({**limits._asdict(), "mean": mean, "sd": sd, **chain})
-    return pd.DataFrame(rows, index=pd.Index(fit.family.parameters, name="parameter"))
+    return pd.DataFrame(rows, index=pd.Index(fit.family.parameters, name="parameter")), doubts

@@ -59,6 +59,8 @@ class Result:
 
         For an average, the index starts with the family.
         """
+        for message in self._parameters.attrs.get("warnings", ()):
+            warnings.warn(message, LifecastWarning, stacklevel=2)
         return self._parameters.copy()
 
     @cached_property

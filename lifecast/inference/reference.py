@@ -59,7 +59,7 @@ class Reference(Posterior):
         """Coordinates in which a sampler finds the posterior easy."""
 
     @abstractmethod
-    def quantiles(self, name: str) -> Quantiles | Array:
+    def quantiles(self, name: str) -> Quantiles | parameters.EvenQuantiles:
         """Of a free parameter's marginal posterior: a search for any, or very many that are evenly spaced."""
 
     @abstractmethod
@@ -106,7 +106,7 @@ class _ByImportance(ImportanceSampling, Reference):
     def transform(self) -> Transform:
         return self.proposal.transform
 
-    def quantiles(self, name: str) -> Array:
+    def quantiles(self, name: str) -> parameters.EvenQuantiles:
         return parameters.even_quantiles(self, name)
 
     def mean_and_sd(self, name: str) -> tuple[float, float]:

@@ -20,11 +20,15 @@ def plain_table(table: pd.DataFrame) -> dict[str, Any]:
         kind = _TYPE_OF_KIND.get(column.dtype.kind, "text")
         values = list(map(plain_number, column)) if kind == "float" else column.tolist()
         columns.append({"name": name, "type": kind, "values": values})
-    return {"index": list(table.index.names), "columns": columns}
+    doubts = {"warnings": list(table.attrs["warnings"])} if "warnings" in table.attrs else {}
+    return {"index": list(table.index.names), "columns": columns, **doubts}
 
 
 def table_from(plain: dict[str, Any]) -> pd.DataFrame:
     columns = {
         column["name"]: list(map(_TYPES[column["type"]], column["values"])) for column in plain["columns"]
     }
-    return pd.DataFrame(columns).set_index(plain["index"])
+    table = pd.DataFrame(columns).set_index(plain["index"])
+    if "warnings" in plain:
+        table.attrs["warnings"] = tuple(map(str, plain["warnings"]))
+    return table

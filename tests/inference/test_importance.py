@@ -131,6 +131,44 @@ def test_a_threshold_has_the_limits_of_a_plain_grid():
     assert list(map(cdf, limits)) == pytest.approx(SHARES, abs=1e-3)
 
 
+def test_a_fraction_that_fans_out_along_the_shape_is_covered():
+    # A grid of 250 by 500 by 550 points gives the mean, sd and upper limit as 0.0823, 0.181 and 0.728.
+    data = lc.LifeData.from_times([20, 50, 90, 1000], [1, 1, 1, 0], count=[1, 1, 1, 500])
+    table = exact(data, family=lc.Defective("weibull"), predict=lc.FailureCount(1000)).parameters
+    assert table.loc["fraction", ["mean", "sd", "et_upper"]].tolist() == pytest.approx(
+        [0.0823, 0.181, 0.728], rel=0.015
+    )
+
+
+@pytest.mark.long
+def test_a_threshold_far_from_zero_has_its_long_bent_ridge_covered():
+    times = 5000 + 30 * stats.weibull_min(2).rvs(size=40, random_state=2)
+    table = exact(times, family=lc.Threshold("weibull"), predict=lc.FutureSample(1, 1)).parameters
+    # The scale is integrated out by hand, which leaves k^(n - 2) prod(x^(k - 1)) / sum(x^k)^n.
+    edges = np.r_[0, np.geomspace(1e-6, times.min(), 3000)]
+    gaps, shapes = (edges[1:] + edges[:-1]) / 2, np.geomspace(0.3, 3000, 300)
+    logs = np.log(times - times.min() + gaps[:, None])
+    heights = [
+        39 * np.log(k) + (k - 1) * logs.sum(axis=1) - 40 * special.logsumexp(k * logs, axis=1) for k in shapes
+    ]
+    masses = special.softmax(special.logsumexp(heights, axis=0) + np.log(np.diff(edges)))
+    above = np.interp(times.min() - table.loc["threshold"].iloc[:3], edges[1:], masses.cumsum())
+    assert 1 - above == pytest.approx(SHARES, abs=1e-3)
+
+
+def test_rough_parameters_say_so_and_still_do_when_saved(monkeypatch, tmp_path):
+    for name in ("_FEWEST", "_USUAL", "_MOST"):
+        monkeypatch.setattr(sampling, name, 16)
+    data, _, model = linear_model(30, 1)
+    with pytest.warns(lc.LifecastWarning):
+        result = exact(data, family=model, predict=lc.LifeQuantile(0.1, at={"x0": 0}))
+    with pytest.warns(lc.LifecastWarning, match="are rough"):
+        result.save(tmp_path / "rough.nc")
+    for each in (result, lc.load(tmp_path / "rough.nc")):
+        with pytest.warns(lc.LifecastWarning, match="The figures for .* are rough"):
+            assert len(each.parameters.attrs["warnings"]) == 3
+
+
 def two_modes():
     rng = np.random.default_rng(2)
     lives = np.array([100 * rng.weibull(0.8, 40), 60 * rng.weibull(3, 40), np.full(40, 55.0)])
@@ -155,7 +193,7 @@ def test_many_rows_at_each_condition_are_compressed_and_leave_the_answer_alone()
     data = lc.LifeData(lives, lives, covariates={"volts": volts})
     reference = Problem.of(data, None, lc.Regression("lognormal", {"volts": "power"}), None).reference
     (_, slope), s, inverse, freedom = least_squares(data, np.c_[np.ones(len(volts)), np.log(volts)])
-    limits = np.quantile(reference.quantiles("volts"), SHARES)
+    limits = np.quantile(reference.quantiles("volts").values, SHARES)
     assert len(reference.log_posterior.rows["failed"].weight) < 500
     assert stats.t.cdf(limits, freedom, slope, s * np.sqrt(inverse[1, 1])) == pytest.approx(SHARES, abs=1e-3)
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from lifecast.inference.importance.extent import Extent, find_extent
-from lifecast.inference.importance.profiles import follow_ridge
+from lifecast.inference.importance.profiles import Step, follow_ridge, with_bends_halved
 from lifecast.inference.importance.proposal import Points, Proposal
 from lifecast.inference.importance.straightening import straighten
 from lifecast.inference.peaks import Surface, find_peaks
@@ -53,18 +53,22 @@ def adapted_proposal(log_posterior: LogPosterior) -> Proposal:
 
 
 def _arms(surface: Surface, peaks: Peaks) -> StudentMixture | None:
-    """A ridge towards a bound, such as a fraction of 1, can be too long and thin for points to stumble on."""
-    ways = [(int(i), side) for i in np.flatnonzero(surface.bounds.upper < NO_BOUND) for side in (-1, 1)]
-    if not ways:
+    """A ridge towards a bound, such as a fraction of 1, can be too long and thin for points to stumble on.
+
+    Out there it fans out along the shape, which is therefore followed too.
+    """
+    if not (bounded := surface.bounds.upper < NO_BOUND).any():
         return None
-    _, points, moves, bases, _, depths = map(
-        np.concatenate, zip(*follow_ridge(surface, peaks, ways, _ARM_STRIDE, _DEEPEST_PASS), strict=True)
-    )
+    ways = [
+        (int(i), side) for i in np.flatnonzero(bounded | ~np.array(surface.is_location)) for side in (-1, 1)
+    ]
+    steps = Step.joined(follow_ridge(surface, peaks, ways, _ARM_STRIDE, _DEEPEST_PASS))
+    if not (kept := np.minimum(steps.depths, steps.mass_depths) < _ARM_DEPTH).any():
+        return None
+    _, points, moves, bases, _, depths = with_bends_halved(surface, steps.take(kept))
     factors = _FIRST_WIDENING * np.concatenate([moves[..., None] / 2, bases], axis=-1)
-    if not (kept := depths < _ARM_DEPTH).any():
-        return None
-    shares = np.exp(-np.maximum(depths[kept], 5) / 2)  # the rest of the proposal covers what is higher
-    return StudentMixture(shares / shares.sum(), points[kept], factors[kept])
+    shares = np.exp(-np.maximum(depths, 5) / 2)  # the rest of the proposal covers what is higher
+    return StudentMixture(shares / shares.sum(), points, factors)
 
 
 def _patched(main: Proposal, size: int, scrambles: Iterator[range]) -> Proposal:

@@ -1,6 +1,7 @@
 """The marginal posterior of one parameter, from the weighted points."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,14 +14,21 @@ _POINTS = 2**12  # in each scramble
 _DOMINANT = 0.02  # a moment of which one point gives this share is taken to diverge
 
 
-def even_quantiles(posterior: ImportanceSampling, name: str) -> Array:
-    """Equally likely values of a free parameter, in order."""
+class EvenQuantiles(NamedTuple):
+    values: Array
+    """Equally likely, and in order."""
+    error: float
+    """The greatest standard error of the probability below any of them."""
+
+
+def even_quantiles(posterior: ImportanceSampling, name: str) -> EvenQuantiles:
     family = posterior.proposal.surface.log_posterior.family
     index = family.parameters.index(name)
     marginal = posterior.marginal(lambda theta: theta[index], np.empty(0))
     levels = np.unique(posterior.weighted_points()[0][index])
-    (cdf, _, _), _ = marginal.evaluate(levels, np.ones(len(levels)))
-    return family.reported(name, np.interp((np.arange(_QUANTILES) + 0.5) / _QUANTILES, cdf, levels))
+    (cdf, _, _), errors = marginal.evaluate(levels, np.ones(len(levels)))
+    values = np.interp((np.arange(_QUANTILES) + 0.5) / _QUANTILES, cdf, levels)
+    return EvenQuantiles(family.reported(name, values), float(errors.max()))
 
 
 def has_moment(posterior: ImportanceSampling, name: str, power: int) -> bool:

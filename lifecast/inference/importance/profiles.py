@@ -1,15 +1,17 @@
 """Follow the posterior's ridge away from its mode: one coordinate moves, with the others at their best."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lifecast.inference.peaks import Surface
-from lifecast.numerics.backend import Array, Index
+from lifecast.numerics.backend import Array, Index, Tensor
 from lifecast.numerics.newton import Peaks, maximise
 
-_STEPS = 24
+_STEPS, _HALVINGS = 24, 4
+_SAG = 0.5  # log units by which the middle of a step may lie below its ends
+_ENDS = np.array([0, 1])[:, None, None]
 # Of a straight step: a ridge may run on, stop moving the other coordinates, or curve away exponentially.
 _REACHES = np.array([1, 0, 0.5, 2, 4.5])[:, None, None]
 
@@ -29,6 +31,13 @@ class Step(NamedTuple):
     depths: Array
     mass_depths: Array
     """The same for the mass that the step passes, which also counts how wide the ridge is."""
+
+    def take(self, chosen: Tensor) -> "Step":
+        return Step._make(field[chosen] for field in self)
+
+    @classmethod
+    def joined(cls, steps: Iterable["Step"]) -> "Step":
+        return cls._make(map(np.concatenate, zip(*steps, strict=True)))
 
 
 def follow_ridge(
@@ -67,19 +76,40 @@ def follow_ridge(
             break
 
 
+def with_bends_halved(surface: Surface, steps: Step) -> Step:
+    """Steps split until each one's straight line keeps to the ridge. The halves keep the whole's depths."""
+    for _ in range(_HALVINGS):
+        ends, middles = (surface.height(steps.points - share * steps.moves) for share in (_ENDS, 0.5))
+        if not (bent := ends.mean(axis=0) - middles > _SAG).any():
+            break
+        whole = steps.take(bent)
+        middle = _across(surface, whole.points - whole.moves / 2, whole.bases)
+        rest = whole.points - middle.points
+        halves = (
+            whole._replace(points=middle.points, moves=whole.moves - rest, bases=whole.bases @ middle.bases),
+            whole._replace(moves=rest),
+        )
+        steps = Step.joined([steps.take(~bent), *halves])
+    return steps
+
+
 def _best_across(surface: Surface, points: Array, moves: Array, moved: Index, bases: Array) -> Peaks:
     """The highest points, once the moved coordinate has made its move. The new bases are in the old ones."""
-    alone, size = moves * (np.arange(points.shape[1]) == moved[:, None]), bases.shape[2]
+    alone = moves * (np.arange(points.shape[1]) == moved[:, None])
     trials = points + alone + _REACHES * (moves - alone)
-    starts = trials[surface.height(trials).argmax(axis=0), np.arange(len(points))]
+    return _across(surface, trials[surface.height(trials).argmax(axis=0), np.arange(len(points))], bases)
+
+
+def _across(surface: Surface, starts: Array, bases: Array) -> Peaks:
+    size = bases.shape[2]
 
     def place(rows: Index, steps: Array) -> Array:
         return starts[rows] + np.einsum("pij,...pj->...pi", bases[rows], steps)
 
     found = maximise(
         lambda rows, steps: surface.height(place(rows, steps)),
-        np.zeros((len(points), size)),
+        np.zeros((len(starts), size)),
         np.eye(size),
         0.5,
     )
-    return found._replace(points=place(np.arange(len(points)), found.points))
+    return found._replace(points=place(np.arange(len(starts)), found.points))
