@@ -7,6 +7,7 @@ from scipy import integrate
 import lifecast as lc
 from lifecast.numerics.backend import NUMPY
 from tests import scipy_models
+from tests.examples import exact
 from tests.scipy_models import CASES, density, incidence, survival
 
 every_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
@@ -111,3 +112,19 @@ def test_a_rate_that_is_infinite_at_birth_does_the_incidence_no_harm():
     # Over the surge's own cumulative hazard h, where nothing is infinite.
     expected, _ = integrate.quad(lambda h: np.exp(-h - (200 * h**10 / 90) ** 4), 0, 0.5**0.1, epsrel=1e-10)
     assert family.incidence("surge", 0, 100, theta) == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_stress_needs_no_value_once_its_only_mode_is_designed_out():
+    # Theory: the exponential's B10 is its scale times -log(0.9).
+    data = lc.LifeData.from_times(
+        [50, 300, 420, 610],
+        [1, 1, 1, 0],
+        mode=["surge", "wear", "wear", None],
+        covariates={"x": [0, 1, 0, 1]},
+    )
+    model = lc.CompetingRisks({"surge": "exponential", "wear": lc.Regression("exponential", {"x": "linear"})})
+    known = {"surge.scale": 900, "wear.scale": 700, "wear.x": 0.1}
+    left = exact(data, family=model, prior=known, predict=lc.FailureCount(100)).without("wear")
+    assert left.predictive(lc.LifeQuantile(0.1)).ppf(0.5) == pytest.approx(-900 * np.log(0.9))
+    shipped = left.predictive(lc.FailureCount(100, shipments={0: 9}))
+    assert shipped.mean() == pytest.approx(-10 * np.expm1(-100 / 900))

@@ -102,7 +102,7 @@ class ImportanceSampling(Posterior):
         if isinstance(integrand, _Summarised):
             for sample, values in self._valued(integrand.summary, self._sizes(_USUAL)):
                 yield sample.thinned(values, min(values.shape[1] // 4, 16 * math.isqrt(values.shape[1])))
-            yield sample.thinned(values, self._most // 4)
+            yield from (sample.thinned(values, self._most // share) for share in (8, 4))
         else:
             yield from map(self._sequence.first, self._sizes(_FEWEST))
 

@@ -241,6 +241,10 @@ class Family(Model):
         """The chance that a unit alive at age `start` fails by this mode by age `end`."""
         raise self._no_modes(mode)
 
+    def incidence_by_steps(self, mode: str, ages: Array, theta: Theta) -> Array:
+        """The same from the first age to each later one. They rise in short steps along the last axis."""
+        raise self._no_modes(mode)
+
     def log_share(self, xp: Ops, mode: str, log_start: Tensor, log_end: Tensor, theta: Theta) -> Tensor:
         """The log-chance that a failure between these ages is by this mode."""
         raise self._no_modes(mode)

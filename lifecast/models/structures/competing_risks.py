@@ -13,7 +13,7 @@ from lifecast.models.families.base import Conditions, Family, Model, TailPowers
 from lifecast.models.families.catalogue import find_family
 from lifecast.models.priors import Marginal
 from lifecast.models.structures.base import Description, checked_model, described
-from lifecast.models.structures.incidence import cumulative_incidence, shares
+from lifecast.models.structures.incidence import cumulative_incidence, incidence_by_steps, shares
 from lifecast.numerics.backend import NUMPY, Array, Ops, Tensor, Theta, ignore_float_errors, log_add
 from lifecast.support import validation
 
@@ -214,6 +214,10 @@ class Competing(Family):
             ages = np.asarray(start, float), np.asarray(end, float)
             return cumulative_incidence([self.only(each) for each in self.modes], index, *ages, theta)
 
+    def incidence_by_steps(self, mode: str, ages: Array, theta: Theta) -> Array:
+        with ignore_float_errors():
+            return incidence_by_steps([self.only(x) for x in self.modes], self.modes.index(mode), ages, theta)
+
     def log_share(self, xp: Ops, mode: str, log_start: Tensor, log_end: Tensor, theta: Theta) -> Tensor:
         each = shares(xp, [self.only(one) for one in self.modes], log_start, log_end, theta)
         return xp.log(each[self.modes.index(mode)])
@@ -256,8 +260,18 @@ class Competing(Family):
     def upper_bounds(self, data: LifeData) -> dict[str, float]:
         return self._prefixed(lambda mode, family: family.upper_bounds(as_seen_by(mode, data)))
 
+    @property
+    def _idle_condition(self) -> dict[str, Any]:
+        """Any value will do for a covariate that bears only on modes that were designed out."""
+        acting = {column for mode in self.modes for column in self.families[mode].covariates}
+        return {column: x for column, x in self.reference_condition.items() if column not in acting}
+
+    def at(self, conditions: Conditions | None) -> Family:
+        return super().at(self._idle_condition | dict(conditions or {}))
+
     def terms(self, covariates: Mapping[str, Any], rows: int) -> Array:
-        return np.vstack([family.terms(covariates, rows) for family in self.families.values()])
+        columns = {column: [x] * rows for column, x in self._idle_condition.items()} | dict(covariates)
+        return np.vstack([family.terms(columns, rows) for family in self.families.values()])
 
     def given(self, terms: Any) -> Family:
         if not self.covariates or terms is None:

@@ -41,7 +41,7 @@ def _gauss(size: int) -> Rule:
     return Rule((nodes + 1) / 2, weights / 2)
 
 
-FROM_ANY_AGE, _NARROW = _tanh_sinh(0.2, 3.2), _gauss(7)
+FROM_ANY_AGE, _NARROW, _STEP = _tanh_sinh(0.2, 3.2), _gauss(7), _gauss(2)
 
 
 def shares(
@@ -107,6 +107,14 @@ def cumulative_incidence(
         matters = failing > _NEGLIGIBLE * -np.expm1(first - earlier)
         total, earlier = total + failing * _share(modes, index, low, high, theta, matters), later
     return total
+
+
+def incidence_by_steps(modes: Sequence[Family], index: int, ages: Array, theta: Theta) -> Array:
+    """The same from the first of `ages` to each later one. They rise in short steps along the last axis."""
+    hazards: Tensor = sum(mode.hazard_at(ages, theta) for mode in modes)
+    failing = np.exp(hazards[..., :1] - hazards[..., :-1]) * -np.expm1(-np.diff(hazards))
+    share = shares(NUMPY, modes, np.log(ages[..., :-1]), np.log(ages[..., 1:]), theta, _STEP)[index]
+    return np.nan_to_num(failing * share).cumsum(axis=-1)
 
 
 def _share(

@@ -113,7 +113,10 @@ class ConditionalTime(Conditional):
         def loosened(tolerance: Tolerance) -> Curve:
             return partial(posterior.average, _Loosened(self, tolerance))
 
-        return Averaged(partial(posterior.average, self), posterior.name, loosened)
+        # A posterior that keeps to an accuracy of its own has no cheaper way.
+        return Averaged(
+            partial(posterior.average, self), posterior.name, None if posterior.accuracy else loosened
+        )
 
 
 class _Loosened:

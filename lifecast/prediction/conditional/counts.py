@@ -1,8 +1,4 @@
-"""How many units fail within a window, and the wait for the k-th, given the parameters.
-
-The count is a sum over independent units, and the k-th failure comes within a time exactly when the count up
-to that time is at least k.
-"""
+"""How many units fail within a window, given the parameters: a sum over independent units."""
 
 import math
 from collections.abc import Iterator
@@ -14,25 +10,23 @@ import numpy as np
 from lifecast.errors import InputError
 from lifecast.models.families.base import Conditions, Family
 from lifecast.models.log_posterior import LogPosterior
-from lifecast.numerics.backend import Array, Tensor, Theta, ignore_float_errors
+from lifecast.numerics.backend import Array, Theta, ignore_float_errors
 from lifecast.numerics.poisson_binomial import BinomialSum, CountSum, IndependentSum
-from lifecast.numerics.roots import log_time_where
-from lifecast.prediction.conditional.base import Conditional, ConditionalTime
+from lifecast.prediction.conditional.base import Conditional
 from lifecast.prediction.conditional.fleet import Fleet, Window
 from lifecast.prediction.conditional.fleet_compression import Approximation, Trials, compressed, corners_of
-from lifecast.prediction.conditional.order_statistics import Ordinary
 from lifecast.prediction.conditional.renewal import MOST_RENEWALS, Renewals
 
-_ROUNDING = 1e-13  # the absolute accuracy of a sum of counts, with room to spare
+ROUNDING = 1e-13  # the absolute accuracy of a sum of counts, with room to spare
 _LATTICES = (12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768)  # cells
 _LATTICE_ERROR = 1e-7
 _REMEMBERED = 8  # sets of points
-_SUMMARY_STEPS = 6  # within each, the modes are taken to keep their shares
+_SUMMARY_STEPS = 6  # within each, every mode's rate is taken to be steady
 _MOST_KEPT = 4_000_000  # chances
 
 
 @dataclass(frozen=True, eq=False)
-class _OfFleet(Conditional):
+class OfFleet(Conditional):
     log_posterior: LogPosterior
     fleet: Fleet
     approximated: Approximation
@@ -45,81 +39,7 @@ class _OfFleet(Conditional):
 
 
 @dataclass(frozen=True, eq=False)
-class Wait(_OfFleet, ConditionalTime):
-    rank: int
-
-    @classmethod
-    def of(cls, log_posterior: LogPosterior, whole: Fleet, rank: int, probes: Theta) -> "Wait":
-        trials = Trials.of(log_posterior, probes)
-        waits = cache(lambda: whole.typical_waits(trials.theta, rank).clip(1e-290, 1e290))
-
-        def chances(fleet: Fleet) -> list[Array]:
-            return [-np.expm1(-fleet.exposure(trials.theta, factor * waits())) for factor in (0.03, 1, 4)]
-
-        fleet, approximated = compressed(whole, corners_of(log_posterior), trials, chances)
-        return cls(log_posterior, fleet, approximated, float(whole.ages.max()), rank)
-
-    @property
-    def support(self) -> tuple[float, float]:
-        return max(self.log_posterior.earliest_failure - self.oldest, 0.0), math.inf
-
-    @property
-    def last_at_risk(self) -> int:
-        return self.fleet.units - self.rank + 1
-
-    def age_reached(self, value: float) -> float:
-        return self.oldest + value
-
-    def breakpoints(self, query: float) -> Array:
-        return self.fleet.breakpoints(Window(query))
-
-    def tolerance(self, averages: Array, queries: Array) -> Array:
-        return super().tolerance(averages, queries) + (0 if self._is_order_statistic else _ROUNDING)
-
-    def evaluate(self, theta: Theta, queries: Array) -> Array:
-        values = np.empty((3, len(queries), len(theta[0])))
-        waits, groups = queries[:, None], len(self.fleet.ages)
-        for block, points in self.fleet.blocks(theta, len(queries)):
-            parts = np.broadcast_arrays(
-                self.fleet.exposure(points, waits), self.fleet.dh_dlogt(points, waits)
-            )
-            found = self._given(*(part.reshape(-1, groups) for part in parts))
-            values[..., block] = np.reshape(found, (3, len(queries), -1))
-        values[2] = np.where(values[2] < np.inf, values[2], 0)
-        return values
-
-    def draw(self, theta: Theta, rng: np.random.Generator) -> Array:
-        levels, waits = rng.random(len(theta[0])), np.empty(len(theta[0]))
-        for block, points in self.fleet.blocks(theta):
-
-            def has_come(log_waits: Array, points: Theta = points, levels: Array = levels[block]) -> Tensor:
-                return self._given(self.fleet.exposure(points, np.exp(log_waits)), None)[0] >= levels
-
-            waits[block] = np.exp(log_time_where(has_come, points[0].shape, halvings=42))
-        return waits
-
-    def summary(self, theta: Theta) -> Array:
-        """A cheap number that nearly fixes the distribution, by which points can be thinned."""
-        return np.concatenate([self.fleet.typical_waits(x, self.rank) for _, x in self.fleet.blocks(theta)])
-
-    @property
-    def _is_order_statistic(self) -> bool:
-        return self.rank == 1 or len(self.fleet.ages) == 1
-
-    def _given(self, exposure: Array, dh_dlogt: Array | None) -> tuple[Array, Array, Array]:
-        sizes = self.fleet.sizes
-        if self._is_order_statistic:
-            shares = sizes / self.fleet.units
-            cdf, survival, density = Ordinary(self.fleet.units, self.rank).evaluate(exposure @ shares)
-            return cdf, survival, density if dh_dlogt is None else density * (dh_dlogt @ shares)
-        growth = None if dh_dlogt is None else np.nan_to_num(dh_dlogt * np.exp(-exposure), copy=False)
-        count = BinomialSum(-np.expm1(-exposure), sizes, growth)
-        survival = count.at(np.array([self.rank - 1.0]))[0, 0]
-        return 1 - survival, survival, survival if growth is None else count.decline(self.rank - 1)
-
-
-@dataclass(frozen=True, eq=False)
-class Count(_OfFleet):
+class Count(OfFleet):
     """As an integrand, its functions are the CDF and the probability of each count."""
 
     window: Window
@@ -166,7 +86,7 @@ class Count(_OfFleet):
     def tolerance(self, averages: Array, queries: Array) -> Array:
         cdf, pmf = averages
         # A lattice's error varies irregularly with the parameters, and there is no integrating past it.
-        floor = _ROUNDING + (max(self.approximated.error, _LATTICE_ERROR) / 10 if self.renewals else 0)
+        floor = ROUNDING + (max(self.approximated.error, _LATTICE_ERROR) / 10 if self.renewals else 0)
         return np.array([1e-7 * np.minimum(cdf, 1 - cdf).clip(0), 1e-6 * pmf]) + floor
 
     def evaluate(self, theta: Theta, queries: Array) -> Array:
@@ -192,18 +112,15 @@ class Count(_OfFleet):
     def summary(self, theta: Theta) -> Array:
         """A cheap number that nearly fixes the distribution: roughly, the expected count."""
         fleet, mode, means = self.fleet, self.window.mode, []
-        reached, start, end = fleet.span(self.window)
-        ages = np.linspace(start, end, _SUMMARY_STEPS + 1 if mode else 2)[:, None]
-        for _, points in fleet.blocks(theta, len(ages)):
-            family, columns = fleet.by_group, [values[:, None] for values in points]
-            spent = family.hazard_at(ages, columns)
-            spent = spent - (family.hazard_at(reached, columns) if self.window.after else spent[0])
-            failing = np.diff(spent if self.renewals else -np.exp(-spent), axis=0)
-            if mode:
-                failing *= np.diff(family.only(mode).hazard_at(ages, columns), axis=0) / np.diff(
-                    spent, axis=0
-                )
-            means.append(np.nan_to_num(failing).sum(axis=0) @ fleet.sizes)
+        (reached, start, end), steps = fleet.span(self.window), _SUMMARY_STEPS if mode or self.renewals else 1
+        for _, points in fleet.blocks(theta, steps + 1):
+            columns = [values[:, None] for values in points]
+            failures, service = _first_lives(fleet.by_group, columns, reached, start, end, mode, steps)
+            if self.renewals:  # for the rest of the window, a position fails at a new unit's mean rate
+                new, longest = np.zeros(1), (end - reached).max(keepdims=True)
+                rate = np.divide(*_first_lives(self.renewals.new, columns, new, new, longest, mode, steps))
+                failures += np.nan_to_num((end - start - service) * rate)
+            means.append(failures @ fleet.sizes)
         return np.concatenate(means)
 
     def sums(self, theta: Theta) -> list[IndependentSum]:
@@ -224,6 +141,20 @@ class Count(_OfFleet):
                 yield CountSum(self.renewals.tails(points), fleet.sizes)
             else:
                 yield BinomialSum(fleet.chances(points, self.window), fleet.sizes)
+
+
+def _first_lives(
+    family: Family, theta: Theta, reached: Array, start: Array, end: Array, mode: str | None, steps: int
+) -> tuple[Array, Array]:
+    """By point and group, roughly: the chance of a failure that counts, and the mean time in service."""
+    ages = np.linspace(start, end, steps + 1)[:, None]
+    spent = family.hazard_at(ages, theta)
+    alive = np.exp((family.hazard_at(reached, theta) if (start > reached).any() else spent[0]) - spent)
+    failing, added = -np.diff(alive, axis=0), np.diff(spent, axis=0)
+    service = np.where(added > 1e-8, failing / added, alive[:-1]) * (end - start) / steps
+    if mode:
+        failing *= np.diff(family.only(mode).hazard_at(ages, theta), axis=0) / added
+    return np.nan_to_num(failing).sum(axis=0), np.nan_to_num(service).sum(axis=0)
 
 
 def _fine_enough(fleet: Fleet, window: Window, new: Family, trials: Trials) -> tuple[Renewals, Approximation]:

@@ -10,7 +10,6 @@ is then a multiple of the step squared, even where the density is infinite at 0.
 that and the next term. The first failure, which is nearly all of a warranty count, is not rounded at all.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -88,9 +87,11 @@ class Renewals:
         def by_any_mode(ages: Array) -> Array:
             return -np.expm1(np.minimum(before - family.hazard_at(ages, theta), 0))
 
-        cdfs: list[Callable[[Array], Array]] = [by_any_mode]
-        if mode is not None:
-            cdfs.append(lambda ages: family.incidence(mode, reached, np.maximum(ages, reached), theta))
+        def by_one_mode(ages: Array) -> Array:
+            steps = np.maximum(np.insert(ages, 0, 0, axis=-1), reached)
+            return family.incidence_by_steps(mode or "", steps, theta)
+
+        cdfs = [by_any_mode] if mode is None else [by_any_mode, by_one_mode]
         cells = np.arange(self.cells + 2 ** (len(_RICHARDSON) - 1))
         lows = origins[:, None] + step * cells
         # No failure comes before the onset, where the CDF has a corner or worse.

@@ -12,9 +12,10 @@ from lifecast.errors import InputError, Option, TargetName
 from lifecast.models.log_posterior import LogPosterior
 from lifecast.numerics.backend import Array, Theta
 from lifecast.prediction.conditional.base import Conditional
-from lifecast.prediction.conditional.counts import Count, Wait
+from lifecast.prediction.conditional.counts import Count
 from lifecast.prediction.conditional.fleet import Fleet, Shipments, Window
 from lifecast.prediction.conditional.order_statistics import ExponentialOrder, Ordinary
+from lifecast.prediction.conditional.waits import Wait
 from lifecast.prediction.events.base import Event
 from lifecast.prediction.events.in_service import InService, Until
 from lifecast.prediction.events.record import Tally
