@@ -37,6 +37,7 @@ _INTERVALS = {
     "observed": "observed-information",
     "expected": "expected-information",
 }
+_FAR, _ROOM = 4.0, 0.01  # in a log-parameter, and in the log-likelihood
 _STEP = 3e-4  # of a standard error, for the derivatives in the expected information
 
 
@@ -202,10 +203,22 @@ class _Confidence:
             origin, unit = (centre, error) if name in family.slopes else (0.0, 1.0)
             place = family.parameters.index(name)
             ends = origin + unit * self._region.limits(lambda theta: (theta[place] - origin) / unit, self._z)
+            ends = np.array([self._unless_level(index, *pair) for pair in zip(ends, self._z, strict=True)])
         estimate, *limits = family.reported(
             name, np.r_[centre, ends].clip(max=log_posterior.upper_bounds[name])
         )
         return [estimate, error * (1 if name in family.slopes else estimate) or math.nan, *limits]
+
+    def _unless_level(self, index: int, end: float, z: float) -> float:
+        """On a ridge that curves away for ever the search stalls, where the profile has long been level."""
+        maximum, side = self._maximum, math.copysign(1, z)
+        if len(maximum.theta) != 2 or not _FAR < abs(end - maximum.theta[index]) < math.inf:
+            return end
+        # Just short of the stall, since that is where floating point gives out.
+        inner, outer = (maximum.profile(index, end - side * back) for back in (2, 1))
+        room = outer - (maximum.height - z**2 / 2)
+        is_level = room > _ROOM and abs(inner - outer) < room / 100
+        return side * math.inf if is_level else end
 
     @ignore_float_errors()
     def on_quantity(self, quantity: Quantity) -> list[float]:

@@ -67,3 +67,15 @@ def test_a_ridge_with_no_end_gives_an_infinite_limit():
     )
     assert 2 * (lomax.log_likelihood - limit.log_likelihood) < stats.chi2.ppf(0.999, 1)
     assert lomax.parameters["upper"].tolist() == [math.inf, math.inf]
+
+
+def test_a_ridge_that_curves_away_for_ever_gives_an_infinite_limit():
+    # Theory: for units that all entered late, a Weibull whose shape falls to 0 tends to a Pareto whose
+    # scale lies below every entry. Where that is within the region, the shape has no lower limit.
+    entry = [2.5, 1.7, 1.2, 2.5, 3.6, 2.5, 5.2, 5.1, 5.2, 5.1, 2.5, 5.2, 8.2, 6.5]
+    ages = np.array([4, 4.7, 4.9, 6, 7.9, 8, 8, 9, 9, 9.9, 10.1, 10.8, 12.3, 12.8])
+    count = [2, 7, 5, 1, 2, 1, 1, 1, 1, 8, 4, 4, 8, 3]
+    data = lc.LifeData(ages, np.where(ages % 1, np.inf, ages), count, entry)
+    fit, limit = lc.fit_mle(data, family="weibull"), lc.fit_mle(data, family="pareto", known={"scale": 1})
+    assert 2 * (fit.log_likelihood - limit.log_likelihood) < stats.chi2.ppf(0.95, 1)
+    assert fit.parameters.loc["shape", "lower"] == 0
