@@ -20,7 +20,7 @@ from lifecast.fitting.remarks import Remarks
 from lifecast.fitting.request import SAMPLERS, Request
 from lifecast.fitting.result import Result
 from lifecast.inference.compat import silence_dependencies
-from lifecast.inference.diagnostics import mixing_of
+from lifecast.inference.diagnostics import mixing_of, poor_mixing
 from lifecast.models.families.base import Model
 from lifecast.models.prior_density import Prior
 from lifecast.prediction.targets.base import Target
@@ -121,8 +121,12 @@ def _fit_one(
     if request.settings is None or not problem.log_posterior.free:
         return Fit(problem, weight=weight)
     reference, sampler = problem.reference, SAMPLERS[request.method]
-    draws = sampler.sample(reference.log_posterior, reference.transform(), request.settings, rng, progress)
-    return Fit(problem, draws, mixing_of(draws, problem.log_posterior), weight)
+    arguments = reference.log_posterior, reference.transform(), request.settings, rng, progress
+    for care in sampler.ATTEMPTS:
+        draws = sampler.sample(*arguments, **care)
+        if not poor_mixing(draws, mixing := mixing_of(draws, problem.log_posterior)):
+            break
+    return Fit(problem, draws, mixing, weight)
 
 
 def build_model(

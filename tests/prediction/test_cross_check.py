@@ -93,8 +93,8 @@ def test_a_run_too_short_to_judge_fails_and_says_what_to_do(method):
 def test_a_spoilt_run_fails(spoil, message, monkeypatch):
     sound = nuts.sample
 
-    def spoilt(*arguments):
-        draws = sound(*arguments)
+    def spoilt(*arguments, **care):
+        draws = sound(*arguments, **care)
         return dataclasses.replace(draws, **spoil(draws))
 
     monkeypatch.setattr(nuts, "sample", spoilt)
@@ -120,3 +120,19 @@ def test_sound_runs_hardly_ever_fail_and_their_errors_are_honest(method, full, r
     record_figure(f"{failures} of {runs} runs failed; root mean square z of the median {spread:.2f}")
     assert failures == 0
     assert spread < 1 + 4 / np.sqrt(2 * runs)
+
+
+def test_a_run_of_nuts_that_diverges_is_made_again_with_shorter_steps(monkeypatch):
+    sound, steps = nuts.sample, []
+
+    def diverging_at_first(*arguments, **care):
+        draws = sound(*arguments, **care)
+        draws.stats["diverging"] = np.full((4, 1000), not steps)
+        steps.append(draws.stats["step_size"].mean())
+        return draws
+
+    monkeypatch.setattr(nuts, "sample", diverging_at_first)
+    result = lc.fit_and_predict([31.0, 54, 66, 74, 89, 102], family="weibull", seed=1)
+    first, second = steps
+    assert result.check.passed
+    assert second < 0.8 * first

@@ -22,6 +22,7 @@ from lifecast.numerics.backend import Array
 from lifecast.support.progress import stage
 
 DEFAULTS = Settings(draws=6000, tune=1000, chains=4)
+ATTEMPTS: tuple[dict[str, float]] = ({},)  # it has no more careful way to run
 _BEST_ACCEPTANCE = (0.44, 0.35, 0.32, 0.28, 0.25)  # by dimension (Gelman, Roberts and Gilks, 1996)
 _WINDOW = 100
 _STRETCH = 2000  # steps between two looks at the progress display and at Ctrl-C

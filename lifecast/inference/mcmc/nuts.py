@@ -13,6 +13,8 @@ from lifecast.numerics.backend import Array
 from lifecast.support.progress import stage
 
 DEFAULTS = Settings(draws=1000, tune=500, chains=4)
+ATTEMPTS: tuple[dict[str, float], ...] = ({}, {"target_accept": 0.99})
+"""Further arguments for each run, until one mixes. Short steps are slow, but get into a funnel and out."""
 _TARGET_ACCEPT = 0.9  # with few failures the log-shape's upper tail is steep
 _STATS = {
     "diverging": "diverging",
@@ -31,11 +33,12 @@ def sample(
     settings: Settings,
     rng: np.random.Generator,
     progress: bool,
+    target_accept: float = _TARGET_ACCEPT,
 ) -> Draws:
     options = settings._asdict() | {
         "tune": max(settings.tune, 1),  # nutpie cannot start without one step of warm-up
         "seed": int(rng.integers(2**63)),
-        "target_accept": _TARGET_ACCEPT,
+        "target_accept": target_accept,
         "progress_bar": False,
     }
     coordinates, stats = fallback.first_that_works(
